@@ -1,0 +1,27 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint schema
+
+# The stamp is written last, so an interrupted install is done again.
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	touch $@
+
+demo: .venv/installed
+	$(BIN)/routelock design examples/passing-loop.yaml --out out/passing-loop
+	$(BIN)/routelock design examples/junction.yaml --out out/junction
+	$(BIN)/routelock design examples/hev-line.yaml --out out/hev-line
+
+test: .venv/installed
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+schema: .venv/installed
+	$(BIN)/python -m routelock.formats.native.schema > docs/layout.schema.json

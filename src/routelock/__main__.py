@@ -1,0 +1,3 @@
+from routelock.cli import main
+
+main()

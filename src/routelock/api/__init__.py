@@ -1,0 +1,1 @@
+"""Joins the steps: read, design, check, write."""

@@ -1,0 +1,113 @@
+"""Design a station, and check a plan."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+from routelock.api.output import staged
+from routelock.base.findings import Finding, by_severity
+from routelock.base.version import __version__
+from routelock.check.verdict import check
+from routelock.design.steps import Options, design
+from routelock.formats.plan_file import plan_lines, read_plan
+from routelock.formats.read import Source, read_layout
+from routelock.plan.model import Plan
+from routelock.rulebook.load import BUILT_IN, load_rulebook, rulebook_from
+from routelock.rulebook.model import Rulebook
+
+AnyPath = str | PathLike[str]
+
+
+@dataclass(frozen=True)
+class Designed:
+    path: Path
+    source: Source
+    rulebook: Rulebook
+    plan: Plan
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """A design makes millions of small objects and little garbage; sweeping them costs a third."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def rulebook_for(source: Source, path: Path, chosen: AnyPath | None) -> tuple[Rulebook, list[Finding]]:
+    if chosen is not None:
+        return load_rulebook(str(chosen)), []
+    if source.layout.rulebook:
+        return load_rulebook(source.layout.rulebook, path.parent, str(path)), []
+    return load_rulebook("mav"), [Finding("note", "assumed", "rulebook", "mav, as the layout names none")]
+
+
+def design_file(path: Path, chosen_rulebook: AnyPath | None, options: Options) -> Designed:
+    with without_collector():
+        source = read_layout(path)
+        rulebook, notes = rulebook_for(source, path, chosen_rulebook)
+        plan = design(source.layout, rulebook, options, str(path))
+        findings = (*check(source.layout, rulebook, plan), *source.findings, *notes, *plan.findings)
+    origin = replace(plan.origin, file=path.name, sha256=source.sha256, version=__version__)
+    return Designed(path, source, rulebook, replace(plan, findings=by_severity(findings), origin=origin))
+
+
+def write_package(designed: Designed, folder: Path, only_plan: bool) -> list[str]:
+    """Returns the names of the files written."""
+    from routelock.report.conflicts import NAMES
+
+    outdated = [] if only_plan else [f"tables/{name}.csv" for name in NAMES]
+    with without_collector(), staged(folder, [designed.path], outdated) as scratch:
+        with (scratch / "plan.json").open("w", encoding="utf-8", newline="\n") as file:
+            file.writelines(plan_lines(designed.plan))
+        if not only_plan:
+            _write_tables(designed.plan, scratch)
+        return sorted(path.name + "/" * path.is_dir() for path in scratch.iterdir())
+
+
+def _write_tables(plan: Plan, folder: Path) -> None:
+    from routelock.report.conflicts import conflict_tables
+    from routelock.report.control_tables import control_tables, supporting_tables
+    from routelock.report.csv_files import write_csv
+    from routelock.report.workbook import write_workbook
+
+    tables = [*control_tables(plan), *conflict_tables(plan), *supporting_tables(plan)]
+    write_workbook(plan, tables, folder / "tables.xlsx")
+    (folder / "tables").mkdir()
+    for table in tables:
+        write_csv(table, folder / "tables" / f"{table.name}.csv")
+
+
+def check_files(layout: Path, plan_path: Path, chosen: AnyPath | None) -> tuple[Plan, tuple[Finding, ...]]:
+    with without_collector():
+        source, plan = read_layout(layout), read_plan(plan_path)
+        rulebook, notes = _rulebook_to_check_by(source, layout, plan, plan_path, chosen)
+        if plan.origin.sha256 not in ("", source.sha256):
+            notes.append(Finding("note", "origin", "plan", "it was made from another version of the layout"))
+        if plan.origin.added_detectors or not source.layout.detectors:
+            notes.append(Finding("note", "assumed", "sections", "a detector wherever the plan's sections part"))
+        stated = [replace(f, severity="note") for f in plan.findings if f.rule == "open-flank"]
+        return plan, by_severity((*check(source.layout, rulebook, plan, needless=True), *notes, *stated))
+
+
+def _rulebook_to_check_by(
+    source: Source, layout: Path, plan: Plan, plan_path: Path, chosen: AnyPath | None
+) -> tuple[Rulebook, list[Finding]]:
+    """The one asked for, or else the one that the plan was made under."""
+    if chosen is not None or not plan.origin.rulebook:
+        return rulebook_for(source, layout, chosen)
+    recorded = rulebook_from(dict(plan.origin.rulebook), str(plan_path), [])
+    named, _ = rulebook_for(source, layout, None)
+    if recorded == named:
+        return named, []
+    known = recorded.name in BUILT_IN and recorded == load_rulebook(recorded.name)
+    which = f"rulebook {recorded.name}" if known else f"the settings '{recorded.name}' recorded in it"
+    message = f"it is judged by {which}, not by the layout's {named.name}. Pass --rulebook to choose"
+    return recorded, [Finding("note", "origin", "plan", message)]

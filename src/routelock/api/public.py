@@ -1,0 +1,54 @@
+"""The functions that `routelock.__all__` promises."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from routelock.api.designing import AnyPath, check_files, design_file, write_package
+from routelock.base.findings import Fault, Finding, InputError
+from routelock.design.steps import MAX_VARIANTS, Options
+from routelock.rulebook.model import OverlapMethod, Ranking
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a design or a check found."""
+
+    findings: tuple[Finding, ...]
+
+    @property
+    def clean(self) -> bool:
+        """No error and no warning: the command would exit with 0."""
+        return all(finding.severity == "note" for finding in self.findings)
+
+
+def design_layout(
+    layout: AnyPath,
+    out: AnyPath,
+    *,
+    rulebook: AnyPath | None = None,
+    ranking: Ranking | None = None,
+    overlaps: OverlapMethod | None = None,
+    max_variants: int = MAX_VARIANTS,
+    add_detectors: bool = False,
+    only_plan: bool = False,
+) -> Result:
+    """Do what `routelock design` does. Bad input raises `InputError`, and nothing is written."""
+    faults = [*_one_of("ranking", ranking, Ranking), *_one_of("overlaps", overlaps, OverlapMethod)]
+    if max_variants < 1:
+        faults.append(Fault("max_variants", f"is {max_variants}", "Give 1 or more."))
+    if faults:
+        raise InputError("design_layout", faults)
+    designed = design_file(Path(layout), rulebook, Options(ranking, overlaps, max_variants, add_detectors))
+    write_package(designed, Path(out), only_plan)
+    return Result(designed.plan.findings)
+
+
+def check_plan(layout: AnyPath, plan: AnyPath, *, rulebook: AnyPath | None = None) -> Result:
+    """Do what `routelock check` does. Bad input raises `InputError`."""
+    return Result(check_files(Path(layout), Path(plan), rulebook)[1])
+
+
+def _one_of(name: str, value: str | None, choices: Any) -> list[Fault]:
+    known = get_args(choices)
+    return [] if value in (None, *known) else [Fault(name, f"is '{value}'", f"Use: {', '.join(known)}.")]

@@ -1,0 +1,90 @@
+"""The commands and their options. Each imports what it needs, so that `--help` is quick."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from routelock.base.version import __version__
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+Ranking = StrEnum("Ranking", {"STEPWISE": "stepwise", "GLOBAL": "global"})
+Overlaps = StrEnum("Overlaps", ["routes", "distance", "staged", "optimal"])
+Only = StrEnum("Only", ["plan"])
+BuiltIn = StrEnum("BuiltIn", ["mav", "hev"])
+
+Layout = Annotated[Path, typer.Argument(metavar="LAYOUT", help="The track layout, in any format read.")]
+Rulebook = Annotated[
+    str | None, typer.Option(metavar="mav|hev|FILE", help="The rules to follow, in place of the layout's.")
+]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"routelock {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _routelock(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """A workbench for railway signalling design. It is a design aid, not certified equipment.
+
+    Exit 0: done and clean. Exit 1: an error or a warning among the findings. Exit 2: bad input.
+    """
+
+
+@app.command()
+def design(
+    layout: Layout,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")],
+    rulebook: Rulebook = None,
+    ranking: Annotated[Ranking | None, typer.Option(help="How default routes are chosen.")] = None,
+    overlaps: Annotated[Overlaps | None, typer.Option(help="How overlaps are formed.")] = None,
+    only: Annotated[Only | None, typer.Option(help="Write plan.json alone.")] = None,
+    max_variants: Annotated[
+        int, typer.Option(min=1, metavar="N", help="List this many for each start and destination.")
+    ] = 1000,
+    add_detectors: Annotated[
+        bool, typer.Option("--add-detectors", help="Assume detectors where signals and points lack them.")
+    ] = False,
+) -> None:
+    """Write the control tables of a layout, and check them."""
+    from routelock.api.designing import Options, design_file, write_package
+    from routelock.cli import summary
+
+    options = Options(ranking and ranking.value, overlaps and overlaps.value, max_variants, add_detectors)
+    designed = design_file(layout, rulebook, options)
+    written = write_package(designed, out, only is not None)
+    summary.of_design(designed.plan, out, written)
+    raise typer.Exit(summary.exit_code(designed.plan.findings))
+
+
+@app.command()
+def check(
+    layout: Layout,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json, also one edited by hand.")],
+    rulebook: Rulebook = None,
+) -> None:
+    """Judge whether a plan is safe on a layout, and list its needless exclusions."""
+    from routelock.api.designing import check_files
+    from routelock.cli import summary
+
+    checked, findings = check_files(layout, plan, rulebook)
+    summary.of_check(checked, findings)
+    raise typer.Exit(summary.exit_code(findings))
+
+
+@app.command()
+def rulebook(name: Annotated[BuiltIn, typer.Argument(metavar="mav|hev")]) -> None:
+    """Print a built-in rulebook, to copy and edit."""
+    from routelock.rulebook.load import built_in_text
+
+    typer.echo(built_in_text(name.value).encode(), nl=False)

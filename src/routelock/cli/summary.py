@@ -1,0 +1,76 @@
+"""What the commands print."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TextIO
+
+from routelock.base.findings import Finding
+from routelock.plan.model import Plan
+from routelock.report.title import status
+
+_SHOWN_OF_A_RULE = 5
+_NOTES_SHOWN = ("list-cut", "work-limit", "optimum", "overlap-form")
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    """Print text that may quote a user's file, without its control characters."""
+    print(re.sub("[\0-\t\v-\x1f\x7f-\x9f]", "?", text), file=stream or sys.stdout)
+
+
+def exit_code(findings: Sequence[Finding]) -> int:
+    return int(any(finding.severity != "note" for finding in findings))
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def of_design(plan: Plan, folder: Path, written: Sequence[str]) -> None:
+    origin, kinds = plan.origin, Counter(route.kind for route in plan.routes)
+    say(f"{origin.name}: rulebook {origin.rulebook['name']}, {origin.ranking} ranking")
+    counts = [
+        _count(kinds["train"], "train route"),
+        _count(kinds["shunt"], "shunting route"),
+        _count(len(plan.composites), "composite"),
+        _count(len(plan.via_buttons), "via button"),
+        _count(len(plan.sections), "section"),
+    ]
+    say("  " + ", ".join(counts))
+    if (variants := sum(relation.variants for relation in plan.relations)) > len(plan.routes):
+        say(f"  The list is cut: {len(plan.routes):,} of {variants:,} variants are listed.")
+    say(f"\n  {'overlaps':<18}{'simultaneous pairs':>20}{'choices':>9}{'point locks':>13}")
+    for mode, by_method in plan.figures.items():
+        for method, f in by_method.items():
+            name, used = f"{mode}, {method}", "  <- used" * (method == origin.overlaps)
+            say(f"  {name:<18}{f.simultaneous_pairs:>20,}{f.direction_choices:>9}{f.point_locks:>13}{used}")
+    say("")
+    _findings(plan.findings)
+    say(status(plan))
+    say(f"Wrote {', '.join(written)} to {folder}")
+    if "tables.xlsx" not in written and (folder / "tables.xlsx").exists():
+        say("The tables in that folder are from an earlier run, and may not match this plan.")
+
+
+def _findings(findings: Sequence[Finding]) -> None:
+    shown, hidden = Counter[str](), Counter[str]()
+    for finding in findings:
+        wanted = finding.severity != "note" or finding.rule in _NOTES_SHOWN
+        if wanted and shown[finding.rule] < _SHOWN_OF_A_RULE:
+            shown[finding.rule] += 1
+            say(str(finding))
+        else:
+            hidden[f"{finding.severity} [{finding.rule}]"] += 1
+    if hidden:
+        say("Also, in the plan's findings: " + ", ".join(f"{n:,} {rule}" for rule, n in hidden.items()))
+
+
+def of_check(plan: Plan, findings: Sequence[Finding]) -> None:
+    for finding in findings:
+        say(str(finding))
+    if errors := sum(finding.severity == "error" for finding in findings):
+        say(f"UNSAFE: {_count(errors, 'failure')} in {_count(len(plan.routes), 'route')}.")
+    else:
+        say(f"Safe: {_count(len(plan.routes), 'route')} checked, in both length modes.")

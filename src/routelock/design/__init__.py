@@ -1,0 +1,1 @@
+"""Layout + rulebook -> plan, as a row of pure steps. `steps.design` joins them."""

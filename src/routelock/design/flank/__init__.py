@@ -1,0 +1,1 @@
+"""Flank protection."""

@@ -1,0 +1,1 @@
+"""Overlaps: their length, their reach, and what each claims and locks."""

@@ -1,0 +1,297 @@
+"""The published method: pull back the ends, add flank locks, merge directions, drop the rest.
+
+Each change is judged before it is made. Where the method as published would give an unsafe table
+or lose a simultaneous pair, safety and the pair win, and the case is noted.
+"""
+
+from collections import ChainMap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from routelock.base.bits import Holders
+from routelock.design.overlaps.groups import Fork, Group, Option, Scheme
+from routelock.design.overlaps.problem import Demand, Problem, Verdict
+from routelock.design.overlaps.reach import Way
+from routelock.layout.ids import Lock, MachineId, SectionId, opposite
+
+
+@dataclass(frozen=True, eq=False)
+class _Guard:
+    """`way` locks a point away, because `cause` could otherwise run into it."""
+
+    way: Demand
+    lock: Lock
+    cause: Demand
+
+
+class Staged:
+    def __init__(self, problem: Problem, as_published: bool = False) -> None:
+        self.problem, self.index = problem, problem.index
+        self.as_published = as_published
+        self.station = problem.traffic.station
+        self.chosen = dict(problem.first)
+        self.stays: dict[tuple[Group, Fork], str] = {}  # why each fork is direction-dependent
+        self.overruled: list[tuple[Group, str, Verdict]] = []
+        self._guards: dict[MachineId, list[_Guard]] = {}
+        self._turning_off: set[tuple[Demand, Demand]] = set()
+        self._ways_claiming = Holders(way.claims for way in problem.demands)
+        self._section_of: dict[MachineId, SectionId] = {
+            machine: self.station.sections.of_node(node.id)
+            for node in self.station.layout.nodes.values()
+            for machine in node.machines
+        }
+
+    def run(self) -> Scheme:
+        groups = list(self.problem.baseline)
+        for group in groups:
+            self._pull_back(group)
+        for group in groups:
+            self._drop_paper_claims(group)
+        # A flank lock takes effect when its cause is merged at that point. One whose every cause
+        # stays direction-dependent never does, which is the method's last step.
+        for guard in self._flank_locks():
+            self._guards.setdefault(guard.lock[0], []).append(guard)
+            self._turning_off.add((guard.way, guard.cause))
+        for group in groups:
+            for fork in group.forks:
+                if len(self._options(group.forks[fork])) > 1 and (why := self._merge(group, fork)):
+                    self.stays[group, fork] = why
+            self._drop_trailing_locks(group)
+            self._pull_back(group)
+        for group in groups:
+            self._thin_distances(group)
+        return {group: self._options(group.ways) for group in groups}
+
+    def _options(self, ways: Iterable[Way]) -> list[Option]:
+        return list(dict.fromkeys(self.chosen[way] for way in ways))
+
+    def _try(self, options: Sequence[Option], published: bool = False) -> Verdict | None:
+        """Make the change if it is sound; else say what is wrong with it."""
+        changes = {way: option for option in options for way in option.ways}
+        verdict = self.problem.judge(ChainMap(changes, self.chosen), changes)
+        if verdict is None or (published and self.as_published):
+            self.chosen |= changes
+            return None
+        return verdict
+
+    def _run_of(self, option: Option) -> list[SectionId]:
+        """The claimed sections that all its ways run over, in running order."""
+        first, *others = option.ways
+        return [
+            section
+            for section in first.sections
+            if section in option.claims and all(section in way.sections for way in others)
+        ]
+
+    def _without(self, option: Option, section: SectionId) -> Option:
+        """The option with its end pulled back out of a section."""
+        locks = {
+            lock: why
+            for lock, why in option.locks.items()
+            if why or self._section_of.get(lock[0]) != section or self._is_choice(option, lock)
+        }
+        return Option(option.ways, option.claims - {section}, locks)
+
+    def _is_choice(self, option: Option, lock: Lock) -> bool:
+        return lock in self.problem.demands[option.ways[0]].group.direction(option.ways)
+
+    def _opponents(self, option: Option, section: SectionId) -> tuple[int, list[Demand]]:
+        """The routes and the other overlaps that claim a section, and could be set beside it."""
+        demands = [self.problem.demands[way] for way in option.ways]
+        routes = 0
+        for demand in demands:
+            routes |= self.problem.claiming[section] & demand.partners & ~demand.onward
+        ways = [
+            other
+            for other in self.problem.numbered(self._ways_claiming[section])
+            if other.group is not demands[0].group
+            and section in self.chosen[other.way].claims
+            and any(other.users & d.partners & ~d.onward and d.users & ~other.onward for d in demands)
+        ]
+        return routes, ways
+
+    def _can_be_flanked(self, option: Option, section: SectionId) -> bool:
+        """Whether the section holds a trailing point or a crossing of the overlap."""
+        return any(
+            self.station.sections.of_node(leg.node) == section
+            and not any(p.node == leg.node and p.entry == "tip" for p in way.passages)
+            for way in option.ways
+            for leg in way.legs_touched
+        )
+
+    def _pull_back(self, group: Group) -> None:
+        if not self.station.rulebook.overlaps.locks_points:
+            return  # there, only a claim that excludes something needlessly is worth dropping
+        while any(self._shorten(group, option) for option in self._options(group.ways)) or any(
+            self._pull_off(group, fork) for fork in group.forks
+        ):
+            pass
+
+    def _shorten(self, group: Group, option: Option) -> bool:
+        """Drop a last section that nobody opposes."""
+        run = self._run_of(option)
+        if len(run) < 2 or self._can_be_flanked(option, run[-1]) or any(self._opponents(option, run[-1])):
+            return False
+        if any(self._section_of.get(machine) == run[-1] for machine, _ in group.direction(option.ways)):
+            return False  # that takes the overlap over the other leg as well
+        return not self._try([self._without(option, run[-1])])
+
+    def _pull_off(self, group: Group, fork: Fork) -> bool:
+        """End two overlaps before their facing point, if every opponent claims the section before."""
+        pair = self._options(group.forks[fork])
+        if len(pair) != 2:
+            return False
+        merged = self._merged(group, fork, pair)
+        run = self._run_of(merged)
+        own = self._section_of[pair[0].ways[0].facing[len(fork)][0]]
+        if own not in run[1:]:
+            return False
+        before = run[run.index(own) - 1]
+        for option in pair:
+            for section in option.claims - set(run[: run.index(own)]) - option.ways[0].for_route:
+                routes, ways = self._opponents(option, section)
+                if (
+                    self._can_be_flanked(option, section)
+                    or routes & ~self.problem.claiming[before]
+                    or any(before not in self.chosen[other.way].claims for other in ways)
+                ):
+                    return False
+        return not self._try([self._without(merged, own)])
+
+    def _drop_paper_claims(self, group: Group) -> None:
+        """Drop a last section that is shared only on paper, pushing real opponents out if need be."""
+        for first in [option.ways[0] for option in self._options(group.ways)]:
+            option = self.chosen[first]
+            run = self._run_of(option)
+            if not run or not self._needless(option, run[-1]):
+                continue
+            if any(self._section_of.get(m) == run[-1] for m, _ in group.direction(option.ways)):
+                continue
+            shorter = self._without(option, run[-1])
+            if self._try([shorter]) and len(run) > 1:
+                real = (other.way for way in option.ways for other in self.problem.demands[way].hazards)
+                pushed = [
+                    replace(other, claims=other.claims | {run[-2]})
+                    for other in self._options(real)
+                    if run[-1] in other.claims and other.claims.isdisjoint(shorter.claims)
+                ]
+                if all(self.problem.demands[o.ways[0]].group.form != "route" for o in pushed):
+                    self._try([shorter, *pushed])
+
+    def _needless(self, option: Option, section: SectionId) -> bool:
+        """Whether claiming the section is all that excludes something that is no danger."""
+        routes, ways = self._opponents(option, section)
+        demands = [self.problem.demands[way] for way in option.ways]
+        rest = replace(option, claims=option.claims - {section})
+        for demand in demands:
+            routes &= ~demand.threats
+        return bool(routes & ~self.problem.excluded(demands[0].group, self._without(option, section))) or any(
+            rest.claims.isdisjoint(self.chosen[other.way].claims)
+            and not any(other in demand.meets for demand in demands)
+            for other in ways
+        )
+
+    def _flank_locks(self) -> list[_Guard]:
+        """Against each threatening overlap, the point nearest the danger that can turn it off."""
+        guards = []
+        for demand in self.problem.demands.values():
+            met = {other.way for other in demand.meets}
+            for cause in demand.hazards:
+                for fork, lock in reversed(cause.group.choices(cause.way)):
+                    aside = [w for w in cause.group.forks[fork] if w.facing[len(fork)] != lock]
+                    if not met.issuperset(aside) and lock not in demand.way.locks:
+                        guards.append(_Guard(demand, opposite(lock), cause))
+                        break
+        return guards
+
+    def _merged(self, group: Group, fork: Fork, pair: Sequence[Option]) -> Option:
+        """One overlap for both legs, claiming nothing beyond the point."""
+        ways = tuple(group.forks[fork])
+        machine = ways[0].facing[len(fork)][0]
+        sections = ways[0].sections
+        trunk = sections[: sections.index(self._section_of[machine]) + 1]
+        shared = pair[0].claims & pair[1].claims
+        claims = {s for s in shared if s in trunk or s not in sections} | ways[0].for_route
+        before = ways[0].locks[: ways[0].locks.index(ways[0].facing[len(fork)])]
+        locks = {x: why for o in pair for x, why in o.locks.items() if why or x in before}
+        return Option(ways, frozenset(claims), locks)
+
+    def _merge(self, group: Group, fork: Fork) -> str | None:
+        """Merge the two directions of a facing point, or give the reason that it keeps them."""
+        pair, ways = self._options(group.forks[fork]), group.forks[fork]
+        if len(pair) > 2:
+            return "(d) a farther point is direction-dependent"
+        if group.form == "route":
+            return "(a) the overlap must be a route"
+        machine = ways[0].facing[len(fork)][0]
+        threats = [0, 0]
+        for side, option in enumerate(pair):
+            for way in option.ways:
+                threats[side] |= self.problem.demands[way].threats
+        if threats[0] != threats[1]:
+            return "(b) a route that threatens one leg does not lock the point away for certain"
+        guards = [guard for guard in self._guards.get(machine, ()) if guard.cause.way in ways]
+        if any((guard.cause, guard.way) in self._turning_off for guard in guards):
+            return "(c) two overlaps would turn each other off"
+        guarded = self._with_guards(guards)
+        if why := self._guard_needed_otherwise(guards):
+            return why
+        merged = self._merged(group, fork, pair)
+        verdict = self._try([merged, *guarded], published=True)
+        if verdict:
+            self.overruled.append((group, machine, verdict))
+            demands = [self.problem.demands[way] for way in ways]
+            claims = pair[0].claims | pair[1].claims
+            still = {s for s in claims if all(self.problem.may_claim(d, s) for d in demands)}
+            if self._try([replace(merged, claims=merged.claims | still), *guarded]):
+                return f"merging as published would be {verdict}"
+        return None
+
+    def _with_guards(self, guards: Sequence[_Guard]) -> list[Option]:
+        added: dict[Option, dict[Lock, str]] = {}
+        for guard in guards:
+            why = f"it turns off an overrun past {guard.cause.group.signal.id}"
+            added.setdefault(self.chosen[guard.way.way], {})[guard.lock] = why
+        return [replace(option, locks={**locks, **option.locks}) for option, locks in added.items()]
+
+    def _guard_needed_otherwise(self, guards: Sequence[_Guard]) -> str | None:
+        for guard in guards:
+            wanted = opposite(guard.lock)
+            rivals = [g.way for g in self._guards[wanted[0]] if g.lock == wanted]
+            together = self.problem.kept_together
+            if self.index.running_over[wanted] & guard.way.kept or any(
+                wanted in other.way.locks and other.group is not guard.cause.group
+                and wanted in self.chosen[other.way].locks
+                and together(guard.way, other)[0]
+                for other in self.problem.neighbours[guard.way]
+            ):
+                return "(f) a compatible movement runs over the point the other way"
+            if self.index.locking[wanted] & guard.way.kept or any(
+                together(guard.way, rival)[0] for rival in rivals
+            ):
+                return "(e) a compatible movement needs the point as a guard the other way"
+        return None
+
+    def _drop_trailing_locks(self, group: Group) -> None:
+        for option in self._options(group.ways) if group.form != "route" else ():
+            direction = group.direction(option.ways)
+            locks = {x: why for x, why in option.locks.items() if why or x in direction}
+            if len(locks) < len(option.locks) and self._try([replace(option, locks=locks)]):
+                # Some of them also turn another overlap off.
+                for lock in [x for x in option.locks if x not in locks]:
+                    now = self.chosen[option.ways[0]]
+                    self._try([replace(now, locks=_less(now.locks, lock))])
+
+    def _thin_distances(self, group: Group) -> None:
+        """An overlap that may offer no choice still sheds the claims that guard points cover."""
+        for first in self.problem.baseline[group]:
+            if len(first.ways) > 1 or group.form == "distance":
+                order = dict.fromkeys(s for way in first.ways for s in reversed(way.claims))
+                for section in order:
+                    option = self.chosen[first.ways[0]]
+                    if section in option.claims and section not in first.ways[0].sections[:1]:
+                        self._try([replace(option, claims=option.claims - {section})])
+
+
+def _less(locks: Mapping[Lock, str], lock: Lock) -> dict[Lock, str]:
+    return {other: why for other, why in locks.items() if other != lock}

@@ -1,0 +1,191 @@
+"""A complete layout as its rulebook reads it: signal uses, clearance zones, section borders."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from routelock.base.findings import Finding
+from routelock.base.units import metres, natural, to_mm
+from routelock.layout.complete import detector_ahead
+from routelock.layout.ids import KINDS, Kind, Port, SectionId, SignalId, Spot, Stretch, TrackId
+from routelock.layout.model import Layout
+from routelock.layout.nodes import BESIDE, Passage
+from routelock.layout.objects import Signal
+from routelock.layout.sections import Sections
+from routelock.rulebook.model import Rulebook
+
+Profile = tuple[tuple[int, float], ...]  # length in mm and speed limit of each piece
+
+
+@dataclass(frozen=True)
+class ZonePiece:
+    """Track between a node and the clearance mark of one leg, looking away from the node."""
+
+    leg: Port
+    stretch: Stretch
+    to_mark_mm: int  # from the start of the stretch
+
+    def holds(self, spot: Spot) -> bool:
+        return self.stretch.holds(spot.at_mm) and (
+            self.stretch.offset_mm(spot.at_mm) < self.to_mark_mm
+        )
+
+
+def beside(leg: Port) -> Port:
+    return Port(leg.node, BESIDE[leg.name])
+
+
+class Station:
+    def __init__(self, layout: Layout, rulebook: Rulebook) -> None:
+        self.layout = layout
+        self.rulebook = rulebook
+        self.sections = Sections(layout)
+        self.findings: list[Finding] = []
+        self.starts: dict[Kind, list[SignalId]] = {}
+        self.stops: dict[Kind, set[SignalId]] = {}  # no route of this kind runs past these
+        self.ends: dict[Kind, set[str]] = {}
+        for kind in KINDS:
+            self._signal_uses(kind)
+        self.zones: dict[Port, list[ZonePiece]] = {}
+        self._zones_on: dict[TrackId, list[ZonePiece]] = {track: [] for track in layout.tracks}
+        self._clearance_zones()
+        self._limits_on = self._speed_limits()
+        # A signal's detector may lie a little beyond or before it. The sliver in between
+        # belongs to the wrong section, and routes do not claim that section for its sake.
+        self.sliver_beyond: dict[SignalId, list[Stretch]] = {}
+        self.sliver_before: set[SignalId] = set()
+        self._slivers_on: dict[TrackId, list[tuple[SignalId, Stretch]]] = {}
+        self.leaving_from: dict[Port, list[SignalId]] = {}  # start signals inside a zone
+        for name in sorted({*self.starts["train"], *self.starts["shunt"]}, key=natural):
+            self._place_start_signal(layout.signals[name])
+        self._fouling_findings()
+
+    def _signal_uses(self, kind: Kind) -> None:
+        use = getattr(self.rulebook.routes, kind)
+        signals = [self.layout.signals[name] for name in sorted(self.layout.signals, key=natural)]
+        self.starts[kind] = [s.id for s in signals if s.start.get(kind, s.type in use.starts)]
+        self.stops[kind] = {
+            s.id for s in signals if s.type in use.ends or s.start.get(kind) or s.end.get(kind)
+        }
+        self.ends[kind] = {
+            *(s.id for s in signals if s.id in self.stops[kind] and s.end.get(kind, True)),
+            *(n.id for n in self.layout.nodes.values() if not n.passages and kind not in n.no_end),
+        }
+
+    def _clearance_zones(self) -> None:
+        for node in self.layout.nodes.values():
+            for name in node.legs:
+                leg, mark_mm = Port(node.id, name), node.clearance_mm[name]
+                self.zones[leg] = [
+                    ZonePiece(leg, stretch, mark_mm - distance_mm)
+                    for distance_mm, stretch in self.layout.reach(self.layout.leave(leg), mark_mm)
+                ]
+                for piece in self.zones[leg]:
+                    self._zones_on[piece.stretch.track].append(piece)
+
+    def zones_along(self, stretch: Stretch) -> list[ZonePiece]:
+        return [p for p in self._zones_on[stretch.track] if p.stretch.shares_track_with(stretch)]
+
+    def zones_at(self, spot: Spot) -> list[ZonePiece]:
+        return [piece for piece in self._zones_on[spot.track] if piece.holds(spot)]
+
+    def zone_sections(self, leg: Port) -> list[SectionId]:
+        found = (name for p in self.zones[leg] for name, _ in self.sections.along(p.stretch))
+        return list(dict.fromkeys(found))
+
+    def legs_touched(self, stretches: Iterable[Stretch], ways: Iterable[Passage]) -> list[Port]:
+        """The legs inside whose clearance mark a vehicle comes."""
+        legs = [piece.leg for stretch in stretches for piece in self.zones_along(stretch)]
+        legs += [Port(w.node, port) for w in ways for port in (w.entry, w.exit) if port in BESIDE]
+        return list(dict.fromkeys(legs))
+
+    def signals_facing_into(self, stretch: Stretch) -> list[SignalId]:
+        """Opposing signals whose routes begin on this stretch without claiming its section."""
+        return [
+            signal
+            for signal, sliver in self._slivers_on.get(stretch.track, ())
+            if sliver.forward != stretch.forward and sliver.shares_track_with(stretch)
+        ]
+
+    def first_sections(self, name: SignalId) -> list[SectionId]:
+        """Sections of which every route from this signal claims at least one."""
+        spots = [self.layout.signals[name].spot, *(s.end for s in self.sliver_beyond.get(name, ()))]
+        return [found for spot in spots if (found := self.sections.ahead_of(self.layout, spot))]
+
+    def _place_start_signal(self, signal: Signal) -> None:
+        rules, detected = self.rulebook.detection, self.sections.detected
+        before = detector_ahead(self.layout, detected, signal.spot.turned(), to_mm(rules.before_signal))
+        beyond = detector_ahead(self.layout, detected, signal.spot, to_mm(rules.beyond_signal))
+        if before is None and beyond is None:
+            message = (
+                f"no detector lies between {rules.before_signal:g} m before it and "
+                f"{rules.beyond_signal:g} m beyond it, so routes to it and from it share a section "
+                "and exclude each other. Add one, or pass --add-detectors"
+            )
+            self.findings.append(Finding("warning", "no-detector", f"signal {signal.id}", message))
+        elif before and beyond != 0:
+            self.sliver_before.add(signal.id)
+        elif before is None and beyond:
+            self.sliver_beyond[signal.id] = [s for _, s in self.layout.reach(signal.spot, beyond)]
+            for sliver in self.sliver_beyond[signal.id]:
+                self._slivers_on.setdefault(sliver.track, []).append((signal.id, sliver))
+        for piece in self.zones_at(signal.spot):
+            if piece.stretch.forward == signal.spot.forward:
+                self.leaving_from.setdefault(piece.leg, []).append(signal.id)
+
+    def _fouling_findings(self) -> None:
+        for leg in sorted(self.zones, key=lambda leg: natural(str(leg))):
+            mark = f"the clearance mark, {metres(self.zones[leg][0].to_mark_mm)} m from the node"
+            own = self.sections.of_node(leg.node)
+            if others := [name for name in self.zone_sections(leg) if name != own]:
+                message = (
+                    f"a detector lies inside {mark}, so {', '.join(others)} "
+                    f"must also be vacant for routes over {beside(leg)}"
+                )
+                self.findings.append(Finding("note", "detector-in-clearance", str(leg), message))
+            for piece in self.zones[leg]:
+                for signal in self.layout.signals_on[piece.stretch.track]:
+                    towards = signal.spot.forward != piece.stretch.forward
+                    stops = any(signal.id in self.stops[kind] for kind in KINDS)
+                    if towards and stops and piece.holds(signal.spot):
+                        message = f"a vehicle waiting at it fouls {leg}: it stands inside {mark}"
+                        subject = f"signal {signal.id}"
+                        self.findings.append(Finding("warning", "signal-in-clearance", subject, message))
+
+    def _speed_limits(self) -> dict[TrackId, list[tuple[Stretch, float, bool | None]]]:
+        limits: dict[TrackId, list[tuple[Stretch, float, bool | None]]] = {}
+        for stretch, speed_kmh, forward in self._local_limits():
+            limits.setdefault(stretch.track, []).append((stretch, speed_kmh, forward))
+        return limits
+
+    def _local_limits(self) -> Iterator[tuple[Stretch, float, bool | None]]:
+        for zone in self.layout.speed_zones:
+            yield zone.stretch, zone.value, zone.forward
+        for setting in self.layout.section_settings:
+            if setting.speed_kmh:
+                for stretch in self.sections.pieces[SectionId(setting.id)]:
+                    yield stretch, setting.speed_kmh, None
+        # A leg's speed holds from the node to its clearance mark.
+        for node in self.layout.nodes.values():
+            for way in node.ways_from.get("tip", ()):
+                mark_mm = node.clearance_mm[way.exit]
+                start = self.layout.leave(Port(node.id, way.exit))
+                for distance_mm, stretch in self.layout.plain_ahead(start):
+                    if way.speed_kmh and distance_mm < mark_mm:
+                        limited = self.layout.clipped(stretch.start, mark_mm - distance_mm)
+                        yield limited, way.speed_kmh, None
+
+    def profile(self, stretch: Stretch) -> Profile:
+        line_kmh = self.layout.tracks[stretch.track].speed_kmh
+        assert line_kmh is not None  # the layout is complete
+        limits = [
+            (zone, speed_kmh)
+            for zone, speed_kmh, forward in self._limits_on.get(stretch.track, ())
+            if zone.shares_track_with(stretch) and forward in (None, stretch.forward)
+        ]
+        cuts = {at for zone, _ in limits for at in (zone.low_mm, zone.high_mm) if stretch.holds(at)}
+        pieces = [
+            (high - low, min([line_kmh, *(v for z, v in limits if z.holds(low) and z.holds(high))]))
+            for low, high in pairwise(sorted({stretch.low_mm, stretch.high_mm, *cuts}))
+        ] or [(0, line_kmh)]
+        return tuple(pieces if stretch.forward else pieces[::-1])

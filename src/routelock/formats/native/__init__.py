@@ -1,0 +1,1 @@
+"""Our own layout format: its schema, its cross-references, and the layout it describes."""

@@ -1,0 +1,1 @@
+"""The track graph, the objects on it, and its sections."""

@@ -1,0 +1,1 @@
+"""A plan as people read it: tables, the workbook and CSV files."""

@@ -1,0 +1,161 @@
+"""The tables as a workbook to print and sign."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from routelock.plan.model import Plan
+from routelock.report.table import Cell, Table
+from routelock.report.title import DISCLAIMER, LEGEND, is_fit, status, title_block
+
+_MOST_CHARACTERS = 32_000  # Excel holds 32,767 in a cell, and drops the rest
+_MOST_ROWS = 1_000_000
+_HEAD_ROWS = 3
+_A3, _A4 = 8, 9
+_FILLS = {
+    "X": "#D9D9D9",
+    **dict.fromkeys(("S", "sL", "L"), "#FCE4C4"),
+    **dict.fromkeys(("s", "l", "warning"), "#FFF6CC"),
+    "error": "#F8CBCB",
+}
+
+
+def write_workbook(plan: Plan, tables: Sequence[Table], path: Path) -> None:
+    try:
+        with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)}) as book:
+            # A fixed date keeps the file the same for the same input.
+            book.set_properties({"title": plan.origin.name, "created": datetime(2000, 1, 1)})
+            writer = _Writer(book, plan)
+            writer.title_sheet(tables)
+            for table in tables:
+                writer.table_sheets(table)
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise error.args[0] from None
+
+
+def _continued(row: Sequence[Cell]) -> Iterator[Sequence[Cell]]:
+    """A cell too long for Excel carries on in the rows below."""
+    if all(not isinstance(cell, str) or len(cell) <= _MOST_CHARACTERS for cell in row):
+        yield row
+        return
+    for count, parts in enumerate(zip_longest(*map(_parts, row))):
+        yield (f"{row[0]} (continued)" if count else parts[0], *parts[1:])
+
+
+def _parts(cell: Cell) -> Iterator[Cell]:
+    while isinstance(cell, str) and len(cell) > _MOST_CHARACTERS:
+        cut = cell.rfind(", ", 0, _MOST_CHARACTERS - 2) + 2
+        cut = cut if cut > 1 else _MOST_CHARACTERS
+        yield cell[:cut]
+        cell = cell[cut:]
+    yield cell
+
+
+class _Writer:
+    def __init__(self, book: Any, plan: Plan) -> None:
+        self.book, self.plan = book, plan
+        self.heading = self._style(bold=True, font_size=14)
+        self.small = self._style(italic=True)
+        self.boxed = {"border": 1, "border_color": "#999999", "text_wrap": True, "valign": "top"}
+        self.head = self._style(**self.boxed, bold=True, bg_color="#DDE5EE")
+        self.text = self._style(**self.boxed, num_format="@")
+        self.number = self._style(**self.boxed)
+        self.filled = {
+            key: self._style(**self.boxed, bg_color=fill, align="center") for key, fill in _FILLS.items()
+        }
+
+    def _style(self, **settings: object) -> Any:
+        return self.book.add_format({"font_name": "Arial", "font_size": 9, **settings})
+
+    def _sheet(self, name: str, paper: int) -> Any:
+        sheet, origin = self.book.add_worksheet(name), self.plan.origin
+        sheet.set_paper(paper)
+        sheet.set_margins(0.5, 0.5, 0.8, 0.7)
+        sheet.hide_gridlines(2)
+        warning = "" if is_fit(self.plan) else "&C&BNOT FIT FOR USE"
+        sheet.set_header(f"&L{origin.name[:80].replace('&', '&&')}{warning}&R&A")
+        sheet.set_footer(f"&Lroutelock {origin.version}, layout {origin.sha256[:12]}&RPage &P of &N")
+        return sheet
+
+    def title_sheet(self, tables: Sequence[Table]) -> None:
+        sheet = self._sheet("Title", _A4)
+        sheet.fit_to_pages(1, 1)
+        sheet.set_column(0, 0, 22)
+        sheet.set_column(1, 1, 84)
+        sheet.write_string(0, 0, "Control tables", self.heading)
+        verdict = self._style(**self.boxed, bold=True, bg_color="#FFFFFF" if is_fit(self.plan) else _FILLS["error"])
+        row = 2
+        signatures = [(role, "Name:" + " " * 50 + "Date:" + " " * 28 + "Signature:") for role in ("Designed", "Checked", "Approved")]
+        contents = [(table.title, table.purpose + ("" if table.rows else " None here.")) for table in tables]
+        for heading, block in (
+            ("", [*title_block(self.plan), ("Result", status(self.plan)), ("Note", DISCLAIMER)]),
+            ("", signatures),
+            ("Contents", contents),
+            ("Legend", LEGEND),
+        ):
+            if heading:
+                sheet.write_string(row, 0, heading, self._style(bold=True, font_size=11))
+                row += 1
+            for label, value in block:
+                if block is signatures:
+                    sheet.set_row(row, 34)
+                sheet.write_string(row, 0, label, self.head)
+                sheet.write_string(row, 1, value, verdict if label == "Result" else self.text)
+                row += 1
+            row += 1
+
+    def table_sheets(self, table: Table) -> None:
+        rows = [part for row in table.rows for part in _continued(row)]
+        for count, first in enumerate(range(0, len(rows) or 1, _MOST_ROWS), 1):
+            name = table.title if count == 1 else f"{table.title} {count}"
+            self._table_sheet(name, table, rows[first : first + _MOST_ROWS])
+
+    def _table_sheet(self, name: str, table: Table, rows: Sequence[Sequence[Cell]]) -> None:
+        widths = [_width(title, [row[at] for row in rows[:2000]]) for at, title in enumerate(table.columns)]
+        if table.matrix:
+            widths[1:] = [2.8] * (len(widths) - 1)
+        sheet = self._sheet(name, _A3 if sum(widths) > 165 else _A4)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1 + int(sum(widths) // 320) if table.matrix else 1, 0)
+        sheet.repeat_rows(_HEAD_ROWS - 1)
+        sheet.repeat_columns(0)
+        sheet.freeze_panes(_HEAD_ROWS, 1)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        sheet.write_string(0, 0, table.title, self.heading)
+        sheet.write_string(1, 0, table.purpose + ("" if rows else " None here."), self.small)
+        head = self.head
+        if table.matrix:
+            head = self._style(border=1, border_color="#999999", rotation=90, bg_color="#DDE5EE", align="center")
+            sheet.set_row(_HEAD_ROWS - 1, min(400, 8 + 5.5 * max(map(len, table.columns))))
+        elif rows:
+            sheet.autofilter(_HEAD_ROWS - 1, 0, _HEAD_ROWS - 1 + len(rows), len(widths) - 1)
+        for column, title in enumerate(table.columns):
+            sheet.write_string(_HEAD_ROWS - 1, column, title, head if column else self.head)
+        for number, row in enumerate(rows, _HEAD_ROWS):
+            for column, cell in enumerate(row):
+                coloured = column > 0 if table.matrix else table.name == "findings" and column == 0
+                self._cell(sheet, number, column, cell, coloured)
+
+    def _cell(self, sheet: Any, row: int, column: int, cell: Cell, coloured: bool) -> None:
+        if cell is None or cell == "":
+            sheet.write_blank(row, column, None, self.text)
+        elif isinstance(cell, str) or abs(cell) >= 10**15:  # Excel would round so long a number
+            text = str(cell)
+            style = self.filled.get(text, self.text) if coloured else self.text
+            # XlsxWriter would pass such a string through as markup.
+            sheet.write_string(row, column, text + " " * text.startswith("<r>"), style)
+        else:
+            sheet.write_number(row, column, cell, self.number)
+
+
+def _width(title: str, cells: Sequence[Cell]) -> float:
+    """Wide enough for any one name, and for most cells on two or three lines."""
+    texts = [str(cell) for cell in cells if cell is not None]
+    longest = max(map(len, texts), default=0)
+    word = max((len(w) for text in (title, *texts) for w in text[:300].split(" ")), default=0)
+    return 3 + max(min(word, 40), min(longest, 22), min(longest / 2.5, 75), len(title) / 3)

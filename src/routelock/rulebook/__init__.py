@@ -1,0 +1,1 @@
+"""A railway's numbers and choices, read from a data file."""

@@ -1,0 +1,65 @@
+# Rulebook for the Budapest suburban lines (HÉV), after guideline VME-95-01/NE-2022/1 v2.0.
+# Metres, km/h, seconds, per mille. `routelock rulebook mav` explains every setting.
+# A value marked [own] is routelock's choice where the guideline gives none. Check it before use.
+format: 1
+name: hev
+
+defaults:
+  speed: 40                  # [own]
+  diverging_speed: 40
+  clearance: 50              # [own]
+
+detection:
+  before_signal: 1           # 4.4.47-K
+  beyond_signal: 50
+  past_clearance_mark: 4.2   # 4.4.45-K
+
+routes:                      # 4.6.7-K to 4.6.9-K
+  train:
+    starts: [main, combined, block, virtual]
+    ends: [main, combined, block, virtual, buffer_stop]
+  shunt:
+    starts: [shunting, combined]
+    ends: [shunting, combined, main, block, buffer_stop, shunt_limit]
+  shunting_speed: 40
+
+composites:
+  end_at: [entry]            # 4.6.10-K: through the blocks, up to the next entry signal
+  most_parts: 6              # [own]
+
+ranking:                     # [own] as for MÁV
+  method: stepwise
+  order: [time, exclusions]
+  time_tolerance: 1
+  weights: {straight: 1, shunting: 1, shared_length: false}
+  exclusions_for_composites: false
+  shunting_detours_need_buttons: false
+
+flank:
+  search_limit: 10000        # [own]
+  signals: [main, combined, shunting, block]   # 4.6.55-V3
+  look_past_near_signals: true                 # 4.6.55-V4
+  guard_section_length: 100  # [own]
+
+braking_distances:           # §3.3.1
+  - {up_to_speed: 60, distance: 300}
+  - {up_to_speed: 80, distance: 500}
+  - {distance: 700}
+
+overlaps:
+  method: distance
+  locks_points: false        # 4.6.46-K
+  gradient_beyond_signal: true    # [own] the guideline does not say where to measure
+  # 4.6.54-K. Between two columns the steeper one counts [own]; past 40 there is no value.
+  short: &table
+    - {fall_up_to: 10, length: 50}
+    - {fall_up_to: 15, length: 53}
+    - {fall_up_to: 20, length: 56}
+    - {fall_up_to: 25, length: 60}
+    - {fall_up_to: 30, length: 64}
+    - {fall_up_to: 35, length: 69}
+    - {fall_up_to: 40, length: 75}
+  long:                      # there is no long mode: the short overlaps serve in both
+  shunt: *table
+  shunt_approach: 300        # [own]
+  work_limit: 10             # [own]

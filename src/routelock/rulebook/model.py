@@ -1,0 +1,136 @@
+"""The settings of a rulebook. `mav.yaml` explains each one."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from routelock.base.validation import Strict
+
+Metres = Annotated[float, Field(ge=0, le=100_000)]
+Speed = Annotated[float, Field(ge=1, le=1000)]
+Weight = Annotated[float, Field(ge=0, le=1000)]
+SignalTypes = tuple[
+    Literal["main", "shunting", "combined", "block", "virtual", "buffer_stop", "shunt_limit"], ...
+]
+Ranking = Literal["stepwise", "global"]
+OverlapMethod = Literal["routes", "distance", "staged", "optimal"]
+Criterion = Literal["time", "exclusions"]
+
+
+def _both(order: tuple[Criterion, ...]) -> tuple[Criterion, ...]:
+    if sorted(order) != ["exclusions", "time"]:
+        raise ValueError("Write [time, exclusions] or [exclusions, time].")
+    return order
+
+
+class Defaults(Strict):
+    speed: Speed
+    diverging_speed: Speed
+    clearance: Metres
+
+
+class Detection(Strict):
+    before_signal: Metres
+    beyond_signal: Metres
+    past_clearance_mark: Metres
+
+
+class SignalUse(Strict):
+    starts: SignalTypes
+    ends: SignalTypes
+
+
+class Routes(Strict):
+    train: SignalUse
+    shunt: SignalUse
+    shunting_speed: Speed
+
+
+class Composites(Strict):
+    end_at: tuple[
+        Literal["entry", "inner_entry", "exit", "intermediate", "protecting", "block", "virtual"],
+        ...,
+    ]
+    most_parts: Annotated[int, Field(ge=1, le=12)]
+
+
+class Weights(Strict):
+    straight: Weight
+    shunting: Weight
+    shared_length: bool
+
+
+class RankingRules(Strict):
+    method: Ranking
+    order: Annotated[tuple[Criterion, ...], AfterValidator(_both)]
+    time_tolerance: Annotated[float, Field(ge=0, le=3600)]
+    weights: Weights
+    exclusions_for_composites: bool
+    shunting_detours_need_buttons: bool
+
+
+class FlankRules(Strict):
+    search_limit: Metres
+    signals: SignalTypes
+    look_past_near_signals: bool
+    guard_section_length: Metres
+
+
+class BrakingDistance(Strict):
+    up_to_speed: Speed | None = None
+    distance: Metres
+
+
+class LengthRule(Strict):
+    """One row of an overlap table. The first row whose conditions all hold gives the length."""
+
+    fall_up_to: Annotated[float, Field(ge=0, le=1000)] | None = None
+    usable_at_least: Metres | None = None
+    unless_demanded: bool = False
+    length: Metres
+
+
+LengthRules = Annotated[tuple[LengthRule, ...], Field(min_length=1)]
+
+
+class OverlapRules(Strict):
+    method: OverlapMethod
+    locks_points: bool
+    most_directions: Annotated[int, Field(ge=1)] | None = None
+    short_form: Literal["route", "distance"] | None = None
+    long_form: Literal["route", "distance"] | None = None
+    gradient_beyond_signal: bool
+    short: LengthRules
+    long: LengthRules | None = None
+    shunt: LengthRules
+    shunt_approach: Metres
+    work_limit: Annotated[float, Field(gt=0, le=1e6)]
+
+
+class Rulebook(Strict):
+    format: Annotated[int, Field(ge=1)]
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    defaults: Defaults
+    detection: Detection
+    routes: Routes
+    composites: Composites
+    ranking: RankingRules
+    flank: FlankRules
+    braking_distances: Annotated[tuple[BrakingDistance, ...], Field(min_length=1)]
+    overlaps: OverlapRules
+
+    @model_validator(mode="after")
+    def _starts_are_ends(self) -> "Rulebook":
+        for use in (self.routes.train, self.routes.shunt):
+            if loose := sorted(set(use.starts) - set(use.ends)):
+                raise ValueError(
+                    f"Under 'routes', add {', '.join(loose)} to 'ends' as well: "
+                    "no route may run past a signal that starts another."
+                )
+        return self
+
+    def braking_distance_m(self, speed_kmh: float) -> float:
+        for row in self.braking_distances:
+            if row.up_to_speed is None or speed_kmh <= row.up_to_speed:
+                return row.distance
+        return max(row.distance for row in self.braking_distances)
