@@ -64,6 +64,8 @@ def parse(text: str, file: str) -> tuple[Record, list[Fault]]:
         data = reader.document()
     except yaml.MarkedYAMLError as error:
         mark, begun = error.problem_mark, error.context_mark
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and may see it first
+            raise _too_deep(file, mark.line + 1 if mark else None) from None
         context = f" ({error.context} from line {begun.line + 1})" if begun else ""
         raise refuse(
             file,
@@ -168,11 +170,14 @@ class _Reader:
         self.values += size
         self.deepest = max(self.deepest, depth)
         if depth > MAX_DEPTH:
-            problem = f"is nested deeper than the limit of {MAX_DEPTH} levels"
-            raise refuse(self.file, problem, "Flatten it.", _line(event))
+            raise _too_deep(self.file, _line(event))
         if self.values > MAX_VALUES:
             problem = f"holds more than the limit of {MAX_VALUES:,} values"
             raise refuse(self.file, problem, "Split it.", _line(event))
+
+
+def _too_deep(file: str, line: int | None) -> Exception:
+    return refuse(file, f"is nested deeper than the limit of {MAX_DEPTH} levels", "Flatten it.", line)
 
 
 def _line(event: Any) -> int:

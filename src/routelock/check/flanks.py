@@ -110,6 +110,7 @@ class FlankChecker:
             walk = self._walk(port, key[3], kind, _held_by(listed) if listed else None)
             problems = [*walk.unguarded, *(f"it is open to {place}" for place in walk.open)]
             if listed:
+                walk.vacant.add(self.ground.section_at(port))
                 barred = {held.signal for held in listed.signals if held.barred}
                 problems += [f"{s} is not barred" for s, _ in walk.near if s not in barred]
                 problems += [f"{s} is not checked vacant" for s in sorted(walk.vacant - set(listed.sections))]
@@ -186,13 +187,11 @@ class FlankChecker:
 
     def _border_at(self, signal: Signal) -> bool:
         """Whether a train that waits at the signal stands clear of the section beyond it."""
-
-        def sections(spot: Spot, length_mm: int) -> set[SectionId]:
-            parts = self.ground.within(spot, length_mm)
-            return {name for part in parts for name, _ in self.ground.sections(part)}
-
-        behind = sections(signal.spot.turned(), self.ground.tolerance_mm(before=True) + 1)
-        return behind != sections(signal.spot, 1)
+        behind = list(self.layout.plain_ahead(signal.spot.turned()))
+        reach_mm = self.ground.tolerance_mm(before=True) + 1
+        parts = [self.layout.clipped(s.start, reach_mm - d) for d, s in behind if d < reach_mm]
+        parts += self.ground.within(signal.spot, 1)
+        return len({name for part in parts for name, _ in self.ground.sections(part)}) > 1
 
     def _through(self, walk: _Walk, front: _Front, port: Port, kind: Kind, held: _Held | None) -> list[_Front]:
         node, onward = self.layout.nodes[port.node], []

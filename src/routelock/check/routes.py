@@ -139,23 +139,23 @@ class Tracer:
                     yield f"it wants {machine} both {route.points[machine]} and, as a guard, {guards[machine]}"
 
     def _sections(self, route: Route, shares: list[tuple[SectionId, int]]) -> Iterator[str]:
-        run = [name for name, _ in groupby([name for name, _ in shares])]
-        claimed = set(route.sections)
+        run = [(name, sum(mm for _, mm in same)) for name, same in groupby(shares, lambda s: s[0])]
         # A signal's detector may lie a little off it, which leaves a sliver in the next section.
-        for at, before in ((0, False), (-1, True)):
-            if len(run) > 1 and (not before or route.end in self.layout.signals):
-                _, sliver = next(groupby(shares[::-1] if before else shares, key=lambda s: s[0]))
-                if sum(length for _, length in sliver) <= self.ground.tolerance_mm(before) and (
-                    run[at] not in claimed or run.count(run[at]) > 1
-                ):
-                    del run[at]
-        run = list(dict.fromkeys(run))
-        if tuple(run) == route.sections:
-            return
-        if missing := [name for name in run if name not in claimed]:
-            yield f"it runs over {', '.join(missing)}, but does not claim it"
-        elif [name for name in dict.fromkeys(route.sections) if name in run] != run:
-            yield f"its sections are not in running order, which is {', '.join(run)}"
+        slivers = set()
+        if len(run) > 1 and run[0][1] <= self.ground.tolerance_mm(before=False):
+            slivers.add(0)
+        ends_at_signal = route.end in self.layout.signals
+        if len(run) > 1 and ends_at_signal and run[-1][1] <= self.ground.tolerance_mm(before=True):
+            slivers.add(len(run) - 1)
+        claimed, optional = set(route.sections), {run[at][0] for at in slivers}
+        needed = list(dict.fromkeys([name for at, (name, _) in enumerate(run) if at not in slivers]))
+        if not needed and run and claimed.isdisjoint(optional):
+            needed = [run[-1][0]]
+        ordered = [name for name in needed if name not in optional]
+        if not claimed.issuperset(needed):
+            yield f"it runs over {', '.join(n for n in needed if n not in claimed)}, but does not claim it"
+        elif list(filter(set(ordered).__contains__, dict.fromkeys(route.sections))) != ordered:
+            yield f"its sections are not in running order, which is {', '.join(needed)}"
 
 
 _A_NODE_MM = 10**12  # a section that holds a node on the way is never a sliver

@@ -112,13 +112,35 @@ class Station:
         spots = [self.layout.signals[name].spot, *(s.end for s in self.sliver_beyond.get(name, ()))]
         return [found for spot in spots if (found := self.sections.ahead_of(self.layout, spot))]
 
+    def berth_fouled(self, start: SignalId, touched: Iterable[Port]) -> list[SectionId]:
+        """The sections before a signal inside a clearance zone, if a move from it loops back past it.
+
+        The route to that signal leaves the zone to its overlap, which does not count against a
+        move that carries on. So such a move must claim that route's track itself.
+        """
+        back = self.layout.signals[start].spot.turned()
+        legs = {beside(p.leg) for p in self.zones_at(back) if p.stretch.forward == back.forward}
+        if not legs or legs.isdisjoint(touched):
+            return []
+        berth = self.layout.reach(back, to_mm(self.rulebook.detection.before_signal) + 1)
+        return [name for _, stretch in berth for name, _ in self.sections.along(stretch)]
+
+    def _border_ahead(self, spot: Spot, within_mm: int) -> int | None:
+        """The distance to a near detector, unless one section reaches round both its sides."""
+        distance_mm = detector_ahead(self.layout, self.sections.detected, spot, within_mm)
+        if distance_mm is None:
+            return None
+        there = self.layout.reach(spot, distance_mm)[-1][1].end
+        sides = {self.sections.ahead_of(self.layout, way) for way in (there, there.turned())}
+        return distance_mm if len(sides) == 2 else None
+
     def _place_start_signal(self, signal: Signal) -> None:
-        rules, detected = self.rulebook.detection, self.sections.detected
-        before = detector_ahead(self.layout, detected, signal.spot.turned(), to_mm(rules.before_signal))
-        beyond = detector_ahead(self.layout, detected, signal.spot, to_mm(rules.beyond_signal))
+        rules = self.rulebook.detection
+        before = self._border_ahead(signal.spot.turned(), to_mm(rules.before_signal))
+        beyond = self._border_ahead(signal.spot, to_mm(rules.beyond_signal))
         if before is None and beyond is None:
             message = (
-                f"no detector lies between {rules.before_signal:g} m before it and "
+                f"no section begins between {rules.before_signal:g} m before it and "
                 f"{rules.beyond_signal:g} m beyond it, so routes to it and from it share a section "
                 "and exclude each other. Add one, or pass --add-detectors"
             )

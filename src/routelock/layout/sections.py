@@ -91,7 +91,7 @@ class Sections:
         names = []
         for index, stem in enumerate(stems):
             used[stem] += 1
-            name = stem if count[stem] == 1 else f"{stem}/{used[stem]}"
+            name = stem if count[stem] == 1 else f"{stem}:{used[stem]}"
             while name in taken:
                 name += "'"
             taken.add(name)

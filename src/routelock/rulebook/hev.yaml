@@ -39,7 +39,7 @@ flank:
   search_limit: 10000        # [own]
   signals: [main, combined, shunting, block]   # 4.6.55-V3
   look_past_near_signals: true                 # 4.6.55-V4
-  guard_section_length: 100  # [own]
+  guard_section_length: 200  # [own]
 
 braking_distances:           # §3.3.1
   - {up_to_speed: 60, distance: 300}

@@ -10,8 +10,8 @@ defaults:
   diverging_speed: 40
   clearance: 50              # [own] from the node to the clearance mark
 
-detection:                   # [own] taken over from the HÉV's 4.4.45-K and 4.4.47-K
-  before_signal: 1           # a detector this near counts as the signal's own
+detection:                   # [own]
+  before_signal: 5           # a detector this near counts as the signal's own
   beyond_signal: 50
   past_clearance_mark: 4.2   # where an assumed detector goes on a siding
 
@@ -46,7 +46,7 @@ flank:
   look_past_near_signals: false
   # [own] A guard point's own section is not checked vacant if it reaches no further than this
   # towards the route. Otherwise a train on the parallel track would drop the signal.
-  guard_section_length: 100
+  guard_section_length: 200
 
 # The distance before a signal over which its gradient is measured.
 braking_distances:

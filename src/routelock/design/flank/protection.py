@@ -70,7 +70,7 @@ class Flanks:
     def _guard(self, asked: Asked) -> Guard:
         """A lock is passable only if full protection stands behind the point."""
         behind = asked.behind
-        if not behind or opposite(asked.lock) not in self._asked_by or self._search_behind(behind).open:
+        if not behind or opposite(asked.lock) not in self._asked_by or not self._search_behind(behind).is_full:
             return Guard(*asked.lock)
         name = self._name(behind, True)
         self._passed_to.setdefault(asked.lock[0], {})[name] = None
@@ -86,14 +86,15 @@ class Flanks:
             + (" shunt" if request.kind == "shunt" else "")
         )
 
-    def _file(self, name: str, found: Found) -> tuple[str, Protection]:
+    def _file(self, found: Found, passed_on: bool) -> tuple[str, Protection]:
         """Keep a search as the reason for its locks. One that a route alters gets a number."""
         guards = tuple(dict.fromkeys(map(self._guard, found.guards)))
         own = self.searcher.station.sections.of_node(found.request.port.node)
-        fouling = found.request.past_mark_mm < 0
-        sections = tuple(s for s in found.sections if s != own or not fouling)
+        # The route claims the section of its own node. A point that passes on must be vacant.
+        sections = (*[own] * passed_on, *(s for s in found.sections if s != own))
         protection = Protection(guards, tuple(found.signals), sections, tuple(found.open))
         search = FlankSearch(str(found.request.port), found.request.kind, protection)
+        name = self._name(found.request, passed_on)
         unique, count = name, 1
         while self.searches.setdefault(unique, search) != search:
             count += 1
@@ -109,11 +110,11 @@ class Flanks:
         key = leg, kind, own_bits, refused_bits
         if key not in self._sides:
             found = self.searcher.from_leg(*key) if own_bits or refused_bits else plain
-            name, protection = self._file(self._name(found.request, False), found)
+            name, protection = self._file(found, False)
             while self._unfiled:
                 request = self._unfiled.pop()
                 if self._name(request, True) not in self.searches:
-                    self._file(self._name(request, True), self._behind[request])
+                    self._file(self._behind[request], True)
             locks = [asked.lock for asked in found.guards]
             self._sides[key] = _Side(
                 name,
@@ -153,7 +154,7 @@ class Flanks:
         while both := union([s.lock_bits for s in sides]) & union([s.opposed_bits for s in sides]):
             # The route asks a point both ways: it guards the nearer side, and passes the other on.
             asking = [a for s in sides if s.lock_bits & both for a in s.found.guards]
-            for asked in sorted(asking, key=lambda a: (a.behind is not None, a.past_mark_mm)):
+            for asked in sorted(asking, key=lambda a: (a.spare, a.behind is not None, a.past_mark_mm)):
                 if self.lock_bit[asked.lock] & both & ~refused_bits:
                     refused_bits |= self.lock_bit[opposite(asked.lock)]
                     self._by_one_route.add(asked.lock[0])

@@ -1,7 +1,7 @@
 """The flank search: from an unused leg outwards, until something keeps vehicles away."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ class Asked:
     lock: Lock
     past_mark_mm: int
     behind: Request | None  # where it may pass the request on to; None if it always gives
+    spare: bool = False  # it stands behind a signal that guards already
 
 
 @dataclass(eq=False)
@@ -36,6 +37,12 @@ class Found:
     sections: dict[SectionId, None] = field(default_factory=dict)
     open: list[OpenEnd] = field(default_factory=list)
     met_bits: int = 0  # both positions of each machine on the way
+
+    @property
+    def is_full(self) -> bool:
+        """Nothing is open, and no point is wanted both ways, as round a reversing loop."""
+        locks = {asked.lock for asked in self.guards}
+        return not self.open and locks.isdisjoint(map(opposite, locks))
 
 
 class Searcher:
@@ -164,7 +171,7 @@ class _Search:
         found = behind.run()
         self.found.met_bits |= found.met_bits
         if not found.open:
-            self.found.guards += found.guards
+            self.found.guards += [replace(asked, spare=True) for asked in found.guards]
             self.found.sections |= found.sections
 
     def _at_node(self, distance_mm: int, port: Port, way: tuple[tuple[SectionId, int], ...]) -> None:

@@ -62,7 +62,8 @@ def _candidate(problem: Problem, group: Group, demands: list[Demand]) -> Candida
 
 def _needs(problem: Problem, demand: Demand) -> list[tuple[SectionId, ...]]:
     """The threats, sorted by which sections of the way they claim."""
-    return list(split(demand.threats, ((s, problem.claiming[s]) for s in demand.way.claims)))
+    claimants = ((s, problem.claimants(demand.group, [s])) for s in demand.way.claims)
+    return list(split(demand.threats, claimants))
 
 
 def _against_hazards(problem: Problem, demand: Demand) -> Iterator[Item]:

@@ -54,7 +54,7 @@ def choose(traffic: Traffic, groups: list[Group], mode: Mode, method: OverlapMet
             if proven
             else ("work-limit", "not proven optimal: the solver stopped at the rulebook's work limit")
         )
-        findings.append(Finding("note", rule, f"{mode} overlaps", message))
+        findings += [Finding("note", rule, f"{mode} overlaps", message)] if groups else []
     if method == "routes":
         findings += _over_limit(traffic, groups)
     return Outcome(tables[method], figures, findings)

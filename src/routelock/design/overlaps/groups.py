@@ -10,7 +10,7 @@ from routelock.base.units import metres
 from routelock.design.flank.search import Searcher
 from routelock.design.network import unused_legs
 from routelock.design.overlaps.lengths import Length, overlap_length
-from routelock.design.overlaps.reach import MOST_WAYS, Way, every_way_as_one, ways_past
+from routelock.design.overlaps.reach import MOST_WAYS, Way, claims_for_route, every_way_as_one, ways_past
 from routelock.layout.ids import Kind, Lock, SectionId, opposite
 from routelock.layout.objects import OverlapForm, Signal
 from routelock.plan.exclusion import RouteIndex
@@ -117,11 +117,13 @@ class GroupFinder:
         self.findings += length.findings
         name = "shunting" if kind == "shunt" else mode
         form = signal.overlap.form or getattr(self.rules, f"{mode}_form")
-        ways = ways_past(self.station, signal, length.length_mm)
+        starts = dict.fromkeys(self.index.routes[route].start for route in members(routes))
+        for_route = claims_for_route(self.station, signal, length.length_mm, starts)
+        ways = ways_past(self.station, signal, length.length_mm, for_route)
         if ways is None:
             message = f"its {name} overlap has over {MOST_WAYS} directions, so it is a distance"
             self._note(signal, "overlap-form", message)
-            ways, form = [every_way_as_one(self.station, signal, length.length_mm)], "distance"
+            ways, form = [every_way_as_one(self.station, signal, length.length_mm, for_route)], "distance"
         if not length.length_mm and not ways[0].claims:
             return None
         if (least_mm := min(way.length_mm for way in ways)) < length.length_mm:

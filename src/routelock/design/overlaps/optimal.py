@@ -1,7 +1,7 @@
 """The best overlaps by CP-SAT: most simultaneous pairs, then fewest choices, then fewest locks."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -26,7 +26,8 @@ class _Part:
 def optimal(problem: Problem, staged: Scheme, simultaneous: Sequence[int]) -> tuple[Scheme, bool]:
     """The scheme, and whether it is proven optimal. It keeps every pair in `simultaneous`."""
     candidates = {group: candidates_of(problem, group) for group in problem.baseline}
-    scheme, proven = dict(staged), True
+    scheme = {g: [_bare(option, candidates[g]) for option in staged[g]] for g in staged}
+    proven = True
     for part in _parts(list(candidates), classify(problem, candidates, simultaneous)):
         if not part.pairs.gained and all(_is_least(group, staged[group]) for group in part.groups):
             continue
@@ -34,6 +35,13 @@ def optimal(problem: Problem, staged: Scheme, simultaneous: Sequence[int]) -> tu
         scheme |= solved
         proven &= optimum
     return scheme, proven
+
+
+def _bare(option: Option, candidates: list[Candidate]) -> Option:
+    """Without the claims that the model takes nobody to make."""
+    items = {item for candidate in candidates for item in (*candidate.required, *candidate.optional)}
+    idle = {section for way in option.ways for section in way.claims} - items
+    return replace(option, claims=option.claims - idle)
 
 
 def _is_least(group: Group, options: list[Option]) -> bool:
@@ -247,7 +255,8 @@ class _Model:
 
 def _reason(candidate: Candidate, lock: Lock) -> str:
     if lock in candidate.required:
-        return candidate.group.fixed_for(demand.way for demand in candidate.demands).get(lock, "")
+        fixed = candidate.group.fixed_for(demand.way for demand in candidate.demands)
+        return fixed.get(lock, "it is a choice, to keep a simultaneous pair")
     causes = dict.fromkeys(
         other.group.signal.id
         for demand in candidate.demands

@@ -96,12 +96,10 @@ class Problem:
     def __init__(self, traffic: Traffic, baseline: Scheme) -> None:
         self.traffic, self.index, self.baseline = traffic, traffic.index, baseline
         self.first = {way: o for options in baseline.values() for o in options for way in o.ways}
-        # A claim that every overlap of a signal keeps is as good as the route's own.
-        self.claiming: Holders[str] = Holders(())
-        self.claiming.update(self.index.claiming)
+        self._claimed_for: dict[SectionId, list[Group]] = {}
         for group in baseline:
             for section in group.ways[0].for_route:
-                self.claiming[section] |= group.routes
+                self._claimed_for.setdefault(section, []).append(group)
         self.demands = {way: self._demand(group, way) for group in baseline for way in group.ways}
         self._listed = list(self.demands.values())
         self._kept_pairs: dict[tuple[Demand, Demand], tuple[bool, bool]] = {}
@@ -110,6 +108,22 @@ class Problem:
             for other in self.numbered(footprints.met_by(one.way) & (1 << number) - 1):
                 if other.group is not one.group:
                     self._relate(one, other)
+
+    def claimants(self, group: Group, sections: Iterable[SectionId]) -> int:
+        """The routes that a claim on any of these sections excludes.
+
+        What every overlap of a signal claims is as good as its routes' own claim, except against
+        the routes that carry on from there.
+        """
+        return union(
+            self.index.claiming[section]
+            | union(
+                other.routes
+                for other in self._claimed_for.get(section, ())
+                if not self.index.starting[other.signal.id] & group.routes
+            )
+            for section in sections
+        )
 
     def numbered(self, ways: int) -> Iterator[Demand]:
         return (self._listed[number] for number in members(ways))
@@ -120,7 +134,7 @@ class Problem:
         users = group.routes & ~diverting & ~index.opposing(option.locks)
         partners, onward = self.traffic.partners(users), index.starting[group.signal.id]
         met = self.traffic.met_by(way) & ~onward & ~index.starting.of_any(way.signals_inside)
-        threats = met & partners & ~diverting & self.claiming.of_any(way.claims)
+        threats = met & partners & ~diverting & self.claimants(group, way.claims)
         kept = partners & ~self.excluded(group, option) & ~threats
         clear = index.everyone & ~diverting & ~threats
         return Demand(group, way, users, partners, onward, met, threats, kept, clear)
@@ -198,7 +212,7 @@ class Problem:
         option = chosen[demand.way]
         return (
             not demand.way.for_route <= option.claims
-            or bool(demand.threats & ~self.claiming.of_any(option.claims))
+            or bool(demand.threats & ~self.claimants(demand.group, option.claims))
             or not all(
                 kept_apart(demand.way, option, other.way, chosen[other.way])
                 for other in demand.hazards

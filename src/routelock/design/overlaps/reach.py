@@ -1,6 +1,6 @@
 """The ways that an overrun can take past a signal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from routelock.base.units import natural
@@ -11,6 +11,7 @@ from routelock.layout.nodes import Passage
 from routelock.layout.objects import Signal
 
 MOST_WAYS = 128
+Claims = Mapping[SectionId, str]  # each with its reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Way:
     fouled: Mapping[SectionId, str]  # not run over, each with its reason
     for_route: frozenset[SectionId]  # claimed for the last metres of the route, so never dropped
     signals_inside: tuple[SignalId, ...]  # facing the same way
+    must_be_vacant: frozenset[SectionId]  # where it begins, and where trains wait at those signals
     length_mm: int
 
     @property
@@ -34,7 +36,7 @@ class Way:
 _Steps = tuple[Stretch | Passage, ...]
 
 
-def ways_past(station: Station, signal: Signal, length_mm: int) -> list[Way] | None:
+def ways_past(station: Station, signal: Signal, length_mm: int, for_route: Claims) -> list[Way] | None:
     """None if there are more than `MOST_WAYS`."""
     layout, ways = station.layout, []
     stack: list[tuple[Spot, int, _Steps]] = [(signal.spot, length_mm, ())]
@@ -47,19 +49,19 @@ def ways_past(station: Station, signal: Signal, length_mm: int) -> list[Way] | N
         if onward and any(isinstance(step, Passage) and step.node == node for step in steps):
             # Back at a node within the length: from here on, every way counts as this one.
             rest = _spread(station, stretch.end, left_mm)
-            ways.append(_way(station, signal, (*steps, stretch), rest, length_mm))
+            ways.append(_way(station, for_route, (*steps, stretch), rest, length_mm))
         elif onward:
             onward.sort(key=lambda way: natural(way[1].track), reverse=True)
             stack += [(out, left_mm, (*steps, stretch, passage)) for passage, out in onward]
         else:
-            ways.append(_way(station, signal, (*steps, stretch), (), length_mm - left_mm))
+            ways.append(_way(station, for_route, (*steps, stretch), (), length_mm - left_mm))
         if len(ways) > MOST_WAYS:
             return None
     return ways
 
 
-def every_way_as_one(station: Station, signal: Signal, length_mm: int) -> Way:
-    return _way(station, signal, (), _spread(station, signal.spot, length_mm), length_mm)
+def every_way_as_one(station: Station, signal: Signal, length_mm: int, for_route: Claims) -> Way:
+    return _way(station, for_route, (), _spread(station, signal.spot, length_mm), length_mm)
 
 
 def _spread(station: Station, spot: Spot, length_mm: int) -> _Steps:
@@ -71,7 +73,7 @@ def _spread(station: Station, spot: Spot, length_mm: int) -> _Steps:
     return tuple(steps)
 
 
-def _way(station: Station, signal: Signal, steered: _Steps, loose: _Steps, length_mm: int) -> Way:
+def _way(station: Station, for_route: Claims, steered: _Steps, loose: _Steps, length_mm: int) -> Way:
     layout = station.layout
     locks: list[Lock] = []
     for step in steered:
@@ -90,7 +92,6 @@ def _way(station: Station, signal: Signal, steered: _Steps, loose: _Steps, lengt
         step for step in (*steered, *loose) if isinstance(step, Passage) and layout.nodes[step.node].legs
     )
     touched = station.legs_touched(stretches, passages)
-    for_route = _claims_for_route(station, signal)
     fouled = dict(for_route)
     for leg in touched:
         fouled.setdefault(station.sections.of_node(leg.node), f"it passes the mark on {leg}")
@@ -106,24 +107,42 @@ def _way(station: Station, signal: Signal, steered: _Steps, loose: _Steps, lengt
         sections=tuple(dict.fromkeys(sections)),
         fouled={name: why for name, why in fouled.items() if name not in sections},
         for_route=frozenset(for_route),
-        signals_inside=tuple(
-            other.id
-            for stretch in stretches
-            for other in layout.signals_on[stretch.track]
-            if other.spot.forward == stretch.forward
-            and 0 <= stretch.offset_mm(other.spot.at_mm) < stretch.length_mm
+        signals_inside=tuple(signal.id for signal in _signals_inside(station, steered)),
+        must_be_vacant=frozenset(
+            name
+            for spot in (
+                stretches[0].start,
+                *(s.spot.turned() for s in _signals_inside(station, stretches)),
+            )
+            for _, stretch in layout.reach(spot, 1)
+            for name, _ in station.sections.along(stretch)
         ),
         length_mm=length_mm,
     )
 
 
-def _claims_for_route(station: Station, signal: Signal) -> dict[SectionId, str]:
+def _signals_inside(station: Station, steps: _Steps) -> list[Signal]:
+    return [
+        signal
+        for step in steps
+        if isinstance(step, Stretch)
+        for signal in station.layout.signals_on[step.track]
+        if signal.spot.forward == step.forward and 0 <= step.offset_mm(signal.spot.at_mm) < step.length_mm
+    ]
+
+
+def claims_for_route(station: Station, signal: Signal, length_mm: int, starts: Iterable[SignalId]) -> Claims:
     """What the route itself leaves unclaimed, so as not to exclude the route that follows it."""
     claims = {}
     behind = station.sections.ahead_of(station.layout, signal.spot.turned())
     if signal.id in station.sliver_before and behind:
-        claims[behind] = "the route's last metre lies in it"
+        claims[behind] = "the very end of the route lies in it"
     for piece in station.zones_at(signal.spot):
         if piece.stretch.forward != signal.spot.forward:
             claims[station.sections.of_node(piece.leg.node)] = f"the signal is inside the mark on {piece.leg}"
+    for start in starts:
+        if station.zones_at(station.layout.signals[start].spot):
+            touched = every_way_as_one(station, signal, length_mm, {}).legs_touched
+            why = f"it loops back to foul a train that waits at {start}"
+            claims |= dict.fromkeys(station.berth_fouled(start, touched), why)
     return claims

@@ -25,9 +25,8 @@ class _Guard:
 
 
 class Staged:
-    def __init__(self, problem: Problem, as_published: bool = False) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem, self.index = problem, problem.index
-        self.as_published = as_published
         self.station = problem.traffic.station
         self.chosen = dict(problem.first)
         self.stays: dict[tuple[Group, Fork], str] = {}  # why each fork is direction-dependent
@@ -60,19 +59,29 @@ class Staged:
             self._pull_back(group)
         for group in groups:
             self._thin_distances(group)
-        return {group: self._options(group.ways) for group in groups}
+        return {g: [self._explained(g, o) for o in self._options(g.ways)] for g in groups}
+
+    def _explained(self, group: Group, option: Option) -> Option:
+        why = {
+            lock: f"it stays a choice, as {self.stays[group, fork]}"
+            for fork, lock in group.choices(option.ways[0])
+            if lock in option.locks and (group, fork) in self.stays
+        }
+        return replace(option, locks={**option.locks, **why})
 
     def _options(self, ways: Iterable[Way]) -> list[Option]:
         return list(dict.fromkeys(self.chosen[way] for way in ways))
 
-    def _try(self, options: Sequence[Option], published: bool = False) -> Verdict | None:
+    def _try(self, options: Sequence[Option]) -> Verdict | None:
         """Make the change if it is sound; else say what is wrong with it."""
         changes = {way: option for option in options for way in option.ways}
         verdict = self.problem.judge(ChainMap(changes, self.chosen), changes)
-        if verdict is None or (published and self.as_published):
+        if verdict is None:
             self.chosen |= changes
-            return None
         return verdict
+
+    def _try_as_published(self, options: Sequence[Option]) -> Verdict | None:
+        return self._try(options)
 
     def _run_of(self, option: Option) -> list[SectionId]:
         """The claimed sections that all its ways run over, in running order."""
@@ -100,7 +109,7 @@ class Staged:
         demands = [self.problem.demands[way] for way in option.ways]
         routes = 0
         for demand in demands:
-            routes |= self.problem.claiming[section] & demand.partners & ~demand.onward
+            routes |= self.problem.claimants(demand.group, [section]) & demand.partners & ~demand.onward
         ways = [
             other
             for other in self.problem.numbered(self._ways_claiming[section])
@@ -152,7 +161,7 @@ class Staged:
                 routes, ways = self._opponents(option, section)
                 if (
                     self._can_be_flanked(option, section)
-                    or routes & ~self.problem.claiming[before]
+                    or routes & ~self.problem.claimants(group, [before])
                     or any(before not in self.chosen[other.way].claims for other in ways)
                 ):
                     return False
@@ -220,24 +229,24 @@ class Staged:
         """Merge the two directions of a facing point, or give the reason that it keeps them."""
         pair, ways = self._options(group.forks[fork]), group.forks[fork]
         if len(pair) > 2:
-            return "(d) a farther point is direction-dependent"
+            return "a farther point is direction-dependent (d)"
         if group.form == "route":
-            return "(a) the overlap must be a route"
+            return "the overlap must be a route (a)"
         machine = ways[0].facing[len(fork)][0]
         threats = [0, 0]
         for side, option in enumerate(pair):
             for way in option.ways:
                 threats[side] |= self.problem.demands[way].threats
         if threats[0] != threats[1]:
-            return "(b) a route that threatens one leg does not lock the point away for certain"
+            return "a route that threatens one leg does not lock the point away for certain (b)"
         guards = [guard for guard in self._guards.get(machine, ()) if guard.cause.way in ways]
         if any((guard.cause, guard.way) in self._turning_off for guard in guards):
-            return "(c) two overlaps would turn each other off"
+            return "two overlaps would turn each other off (c)"
         guarded = self._with_guards(guards)
         if why := self._guard_needed_otherwise(guards):
             return why
         merged = self._merged(group, fork, pair)
-        verdict = self._try([merged, *guarded], published=True)
+        verdict = self._try_as_published([merged, *guarded])
         if verdict:
             self.overruled.append((group, machine, verdict))
             demands = [self.problem.demands[way] for way in ways]
@@ -265,11 +274,11 @@ class Staged:
                 and together(guard.way, other)[0]
                 for other in self.problem.neighbours[guard.way]
             ):
-                return "(f) a compatible movement runs over the point the other way"
+                return "a compatible movement runs over the point the other way (f)"
             if self.index.locking[wanted] & guard.way.kept or any(
                 together(guard.way, rival)[0] for rival in rivals
             ):
-                return "(e) a compatible movement needs the point as a guard the other way"
+                return "a compatible movement needs the point as a guard the other way (e)"
         return None
 
     def _drop_trailing_locks(self, group: Group) -> None:

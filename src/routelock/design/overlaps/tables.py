@@ -64,10 +64,6 @@ def _overlap(station: Station, group: Group, option: Option) -> Overlap:
 
 def _vacant(station: Station, option: Option) -> Iterator[SectionId]:
     """What it claims, its first section, and wherever a train may wait at a signal inside it."""
-    layout = station.layout
     for way in option.ways:
-        yield from way.sections if not station.rulebook.overlaps.locks_points else way.sections[:1]
-        for name in way.signals_inside:
-            if berth := station.sections.ahead_of(layout, layout.signals[name].spot.turned()):
-                yield berth
+        yield from way.must_be_vacant if station.rulebook.overlaps.locks_points else way.sections
     yield from option.claims

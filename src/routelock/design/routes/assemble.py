@@ -26,6 +26,8 @@ def route_ids(ranked: Ranked, buttons: Buttons) -> dict[Variant, str]:
 
         signals = [part.start for part in variant.parts] or [choice.start]
         via = buttons.on(variant.path) if variant.rank and not variant.parts else ()
+        if variant in buttons.unselectable:
+            via = (*via, *tracks_of(variant.path))
         return (
             joined([*signals, choice.end], "-")
             + (" shunt" if choice.kind == "shunt" else "")
@@ -55,7 +57,9 @@ def route_of(
         del travelled[0]
     if choice.end in station.sliver_before and len(travelled) > 1:
         del travelled[-1]
-    fouls = tuple(s for s in _fouled(station, choice, path) if s not in travelled)
+    touched = (leg for link in path for leg in link.legs_touched)
+    fouled = _fouled(station, choice, path) + station.berth_fouled(choice.start, touched)
+    fouls = tuple(section for section in dict.fromkeys(fouled) if section not in travelled)
     sections = (*dict.fromkeys(travelled), *fouls)
     speed_kmh = lowest_speed_kmh(path)
     if choice.kind == "shunt":
@@ -108,7 +112,7 @@ def _fouled(station: Station, choice: Choice, path: Path) -> list[SectionId]:
         and not (leaving and choice.start in station.leaving_from.get(piece.leg, ()))
         and not (not leaving and piece.leg in ends_in)
     ]
-    return list(dict.fromkeys(map(station.sections.of_node, nodes)))
+    return list(map(station.sections.of_node, nodes))
 
 
 def composites_of(ranked: Ranked, ids: dict[Variant, str]) -> tuple[Composite, ...]:

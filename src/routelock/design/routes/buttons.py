@@ -60,6 +60,16 @@ class Buttons:
             if not (missing := self._untold(ranked) - self.branches):
                 break
             self.branches |= missing
+        self.unselectable = {
+            variant: choice
+            for choice in ranked.choices
+            for variant in choice.simple
+            if variant.rank and not self.on(variant.path)
+        }
+        for choice in self.unselectable.values():
+            message = "an alternative passes no link that a via button could stand on"
+            subject = f"{choice.kind} routes {choice.start}-{choice.end}"
+            self.findings.append(Finding("warning", "via-button", subject, message))
         if not proven:
             message = "the solver stopped at its work limit, so fewer buttons may be possible"
             self.findings.append(Finding("note", "work-limit", "via buttons", message))

@@ -200,7 +200,8 @@ class Stepwise:
                 rules.exclusions_for_composites or not self._holds_main_signal(a + b)
             ):
                 first, second = self.counter.count([a, b])
-                yield "variants excluded", first, second, "variants", 1e-6
+                unit = "metres shared" if rules.weights.shared_length else "variants"
+                yield "variants excluded", first, second, unit, 1e-6
         yield "straight soonest", not a[-1].ways[-1].straight, not b[-1].ways[-1].straight, "", 0
         yield "right-hand branch", a[0].choice[1] == "left", b[0].choice[1] == "left", "", 0
 

@@ -5,6 +5,7 @@ the track, while several exporters give it as seen from the tip. The file itself
 """
 
 from collections import Counter
+from statistics import median
 
 from routelock.formats import xml
 from routelock.formats.draft import Draft
@@ -23,6 +24,8 @@ class Hands:
             if (x := xml.to_number(position.get("x"))) is not None
             and (y := xml.to_number(position.get("y"))) is not None
         }
+        if not self._is_to_scale(root):
+            self.drawn = {}  # a free-hand schematic bends its tracks, and shows no directions
         incoming = [
             connection
             for switch in xml.below(root, "switch")
@@ -36,6 +39,17 @@ class Hands:
             agree = f"{votes[self.from_tip]} of them show it, and {votes[not self.from_tip]} the reverse"
             message = f"the course of an incoming branch is as seen {view}; {agree}"
             draft.assume("switches", message)
+
+    def _is_to_scale(self, root: Element) -> bool:
+        scales = []
+        for topology in xml.below(root, "trackTopology"):
+            ends = xml.children(topology, "trackBegin", "trackEnd")
+            places = [self.drawn[end.get("id")] for end in ends if end.get("id") in self.drawn]
+            positions = [xml.to_number(end.get("pos")) or 0 for end in ends]
+            if len(places) == len(ends) == 2 and positions[0] != positions[1]:
+                scales.append(abs((places[1] - places[0]) / (positions[1] - positions[0])))
+        usual = median(scales or [0])
+        return sum(0.8 * usual < scale < 1.25 * usual for scale in scales) > 0.9 * len(scales)
 
     def _far_end(self, connection: Element) -> Element | None:
         """The other end of the track that a branch leads into."""
@@ -84,7 +98,7 @@ class Hands:
             hand = "left" if (heading.imag > 0) == outgoing else "right"
             self.draft.assume(subject, f"its branch is the {hand} leg, going by the file's drawing")
             return hand
-        self.draft.doubt(subject, "the file does not say which leg is left; its branch is taken to be")
+        self.draft.doubt(subject, "the file does not say which leg is which; left and right may be swapped")
         return "left"
 
 

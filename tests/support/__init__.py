@@ -1,0 +1,1 @@
+"""Builders of test layouts, and naive second methods that share no code with the product."""
