@@ -6,14 +6,22 @@ import random
 
 import pytest
 import yaml
-from support.oracle import Oracle
-from support.running import EXAMPLES, command, designed, layout_of, route, rules
-from support.stations import Sketch, any_layout, guard_signal, passing_loop, siding, synthetic, two_way
 
 from routelock import InputError, design_layout
 from routelock.api import designing
 from routelock.check.verdict import check
 from routelock.formats.plan_file import read_plan
+from support.oracle import Oracle
+from support.running import EXAMPLES, command, designed, layout_of, route, rules
+from support.stations import (
+    Sketch,
+    any_layout,
+    guard_signal,
+    passing_loop,
+    siding,
+    synthetic,
+    two_way,
+)
 
 FLIP = {"left": "right", "right": "left", "on": "off", "off": "on"}
 
@@ -22,7 +30,9 @@ FLIP = {"left": "right", "right": "left", "on": "off", "off": "on"}
 def verdict(tmp_path):
     def verdict(data, plan, severity="error"):
         (tmp_path / "plan.json").write_text(json.dumps(plan))
-        found = check(layout_of(data), rules(), read_plan(tmp_path / "plan.json"), needless=severity == "note")
+        found = check(
+            layout_of(data), rules(), read_plan(tmp_path / "plan.json"), needless=severity == "note"
+        )
         return "\n".join(str(finding) for finding in found if finding.severity == severity)
 
     return verdict
@@ -57,7 +67,9 @@ def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict):
     unsafe = by_meeting = 0
     for seed in range(45):
         data = any_layout(seed) if seed % 3 else synthetic(seed, 3, 3)
-        plan = designed(data, overlaps=["optimal", "staged", "routes", "distance"][seed % 4], max_variants=2)
+        plan = designed(
+            data, overlaps=["optimal", "staged", "routes", "distance"][seed % 4], max_variants=2
+        )
         choices, chance, oracle = list(mutations(plan)), random.Random(seed), Oracle(data, plan)
         for _ in range(25 if choices else 0):
             mutant = copy.deepcopy(plan)
@@ -75,7 +87,12 @@ def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict):
 def test_any_one_flank_element_dropped_is_caught(verdict, seed):
     data = synthetic(seed, 3, 3)
     plan, chance = designed(data), random.Random(seed)
-    flanks = [(path, item) for path, item in mutations(plan) if "flank" in path]
+    # A guard point that another search of the route runs through is guarded from behind anyway.
+    flanks = [
+        (path, item)
+        for path, item in mutations(plan)
+        if "flank" in path and f"S-{item}" not in plan["routes"][path[1]]["flank"]["sections"]
+    ]
     for path, item in chance.sample(flanks, 10):
         mutant = copy.deepcopy(plan)
         place = mutant["routes"][path[1]]["flank"][path[3]]
@@ -92,7 +109,12 @@ def test_a_failure_names_both_movements_the_place_and_the_missing_lock(verdict):
     plan = designed(side_by_side(), overlaps="optimal")
     plan["overlaps"]["K1/long"]["points"].clear()
     said = verdict(side_by_side(), plan)
-    for words in ("A-K with overlap K/long", "A1-K1 with overlap K1/long", "meet at b", "lock on a right"):
+    for words in (
+        "A-K with overlap K/long",
+        "A1-K1 with overlap K1/long",
+        "meet at b",
+        "lock on a right",
+    ):
         assert words in said
 
 
@@ -114,7 +136,9 @@ def test_a_passable_lock_needs_protection_behind_it(verdict):
 
 def test_an_open_flank_must_be_reported(verdict):
     plan = designed(siding())
-    assert "open to Stop, and the plan does not say so" in verdict(siding(), plan | {"findings": []})
+    assert "open to Stop, and the plan does not say so" in verdict(
+        siding(), plan | {"findings": []}
+    )
 
 
 def test_reporting_a_flank_as_open_does_not_excuse_a_guard_left_out(verdict):
@@ -127,16 +151,28 @@ def test_reporting_a_flank_as_open_does_not_excuse_a_guard_left_out(verdict):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (lambda p: route(p, "A-V2").update(tracks=["t0_0", "t0_2"]), "no way leads from track t0_0"),
+        (
+            lambda p: route(p, "A-V2").update(tracks=["t0_0", "t0_2"]),
+            "no way leads from track t0_0",
+        ),
         (lambda p: route(p, "A-V2").update(end="K2"), "does not lead to the face of K2"),
         (lambda p: route(p, "A-V2").update(start="Nobody"), "no signal of the layout"),
-        (lambda p: route(p, "A-V2").update(end="E0", tracks=["t0_0", "loop", "t0_2"]), "runs past signal V2"),
-        (lambda p: route(p, "A-V2")["points"].update({"2": "right"}), "needs 2 left, but locks it right"),
+        (
+            lambda p: route(p, "A-V2").update(end="E0", tracks=["t0_0", "loop", "t0_2"]),
+            "runs past signal V2",
+        ),
+        (
+            lambda p: route(p, "A-V2")["points"].update({"2": "right"}),
+            "needs 2 left, but locks it right",
+        ),
         (lambda p: route(p, "A-V2")["sections"].reverse(), "not in running order"),
         (lambda p: route(p, "A-V2")["overlaps"].update(long=[]), "has no long overlap"),
         (lambda p: route(p, "A-V2")["overlaps"].update(long=["V2/short"]), "50 m long, but 300 m"),
         (lambda p: route(p, "A-V2")["overlaps"].update(long=["V1/long"]), "lies past V1"),
-        (lambda p: route(p, "A-V2")["overlaps"].update(long=["none"]), "overlap none, which does not exist"),
+        (
+            lambda p: route(p, "A-V2")["overlaps"].update(long=["none"]),
+            "overlap none, which does not exist",
+        ),
         (lambda p: p["overlaps"]["V2/long"].update(vacant=[]), "does not check S-1 vacant"),
         (lambda p: p["overlaps"]["V2/long"].update(points={"1": "left"}), "would run through 1"),
         (lambda p: p["sections"]["S-1"].pop(), "do not cover it exactly once"),
@@ -151,12 +187,16 @@ def test_edits_by_hand(verdict, damage, words):
 
 def test_sections_must_part_at_the_layouts_detectors(verdict):
     line = Sketch(1).east("A", 0, 500)
-    assert "no detector at 900 m" in verdict(line.done([(0, 500)]), designed(line.done([(0, 500), (0, 900)])))
+    assert "no detector at 900 m" in verdict(
+        line.done([(0, 500)]), designed(line.done([(0, 500), (0, 900)]))
+    )
 
 
 def test_needless_exclusions_are_listed(verdict):
     data = side_by_side()
-    assert "A-K: in the long mode it excludes A1-K1, K1-E1" in verdict(data, designed(data, overlaps="distance"), "note")
+    assert "A-K: in the long mode it excludes A1-K1, K1-E1" in verdict(
+        data, designed(data, overlaps="distance"), "note"
+    )
     assert verdict(data, designed(data, overlaps="optimal"), "note") == ""
 
 
@@ -174,7 +214,10 @@ def test_a_plan_with_only_the_core_fields_is_judged(verdict):
     [
         ('{"format": 1,\n"routes": [}', "plan.json:2: file: is not valid JSON"),
         ('{"format": 2, "routes": []}', "Upgrade routelock"),
-        ('{"format": 1, "routes": [{"id": "R", "rank": "0"}], "sections": {}, "overlaps": {}}', "routes R rank: is"),
+        (
+            '{"format": 1, "routes": [{"id": "R", "rank": "0"}], "sections": {}, "overlaps": {}}',
+            "routes R rank: is",
+        ),
         ('{"format": 1, "routes": [], "routes": []}', "is repeated"),
         ("[" * 100_000, "nested too deep"),
         ("{}", "is not a plan"),

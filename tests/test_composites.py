@@ -1,6 +1,7 @@
 """Composite and shunting routes, and their special cases."""
 
 import pytest
+
 from support.running import EXAMPLES, default, designed, findings, load, route, rules
 from support.stations import Sketch, passing_loop
 
@@ -24,7 +25,10 @@ def test_a_detour_with_a_main_signal_for_one_direction_only_needs_a_button():
 def test_other_variants_between_the_same_signals_are_alternatives_of_a_composite():
     sketch = Sketch(2).crossover("2", "4", 0, 1, 1000).crossover("6", "8", 1, 0, 1200)
     composite = default(designed(sketch.east("A", 0, 500).east("K", 0, 2000).done()), "A", "E0")
-    assert (composite["parts"], composite["alternatives"]) == (["A-K", "K-E0"], {"A-K": ["A-K via 4/6"]})
+    assert (composite["parts"], composite["alternatives"]) == (
+        ["A-K", "K-E0"],
+        {"A-K": ["A-K via 4/6"]},
+    )
 
 
 @BOTH
@@ -40,13 +44,21 @@ def test_the_direct_route_may_be_only_a_second_alternative():
     sketch = Sketch(3).crossover("a", "b", 0, 1, 1000).crossover("g", "h", 1, 0, 1900)
     sketch.crossover("c", "d", 1, 2, 1150).crossover("e", "f", 2, 1, 1650)
     plan = designed(sketch.east("A", 0, 500).east("K", 0, 1500).east("L", 1, 1500).done())
-    rows = sorted((r["rank"], r["id"]) for r in plan["routes"] + plan["composites"] if (r["start"], r["end"]) == ("A", "E0"))
+    rows = sorted(
+        (r["rank"], r["id"])
+        for r in plan["routes"] + plan["composites"]
+        if (r["start"], r["end"]) == ("A", "E0")
+    )
     assert rows == [(0, "A-K-E0"), (1, "A-L-E0"), (2, "A-E0 via d/e")]
 
 
-@pytest.mark.parametrize(("counted", "criterion"), [(False, "straight soonest"), (True, "variants excluded")])
+@pytest.mark.parametrize(
+    ("counted", "criterion"), [(False, "straight soonest"), (True, "variants excluded")]
+)
 def test_exclusions_can_be_left_out_for_composites(counted, criterion):
-    sketch = Sketch(2).crossover("a", "b", 0, 1, 1000).crossover("c", "d", 0, 1, 2000).east("A", 0, 500)
+    sketch = (
+        Sketch(2).crossover("a", "b", 0, 1, 1000).crossover("c", "d", 0, 1, 2000).east("A", 0, 500)
+    )
     data = sketch.east("K", 0, 1500).east("L", 1, 1500).west("B", 1, 1700).west("C", 1, 1300).done()
     (trough,) = designed(data, rules(ranking__exclusions_for_composites=counted))["troughs"]
     assert trough["criterion"] == criterion
@@ -56,7 +68,10 @@ def test_a_composite_ends_at_the_next_station():
     data = load(EXAMPLES / "hev-line.yaml")
     for signal in data["signals"].values():
         signal.pop("role", None)  # the areas alone must do
-    assert {c["end"] for c in designed(data)["composites"] if c["start"] == "Ar/A"} == {"26a", "Mk/A"}
+    assert {c["end"] for c in designed(data)["composites"] if c["start"] == "Ar/A"} == {
+        "26a",
+        "Mk/A",
+    }
 
 
 def test_the_limit_on_parts_is_stated():
@@ -85,7 +100,11 @@ def test_shunting_inherits_the_troughs_of_trains(ranking):
     data = loop()
     data["speed_zones"] = {"slow": {"track": "t0_1", "speed": 20}}
     plan = designed(data, ranking=ranking)
-    assert default(plan, "A", "E0", "shunt")["tracks"] == default(plan, "A", "E0")["tracks"] == ["t0_0", "loop", "t0_2"]
+    assert (
+        default(plan, "A", "E0", "shunt")["tracks"]
+        == default(plan, "A", "E0")["tracks"]
+        == ["t0_0", "loop", "t0_2"]
+    )
     assert [t["kinds"] for t in plan["troughs"]] == [["train", "shunt"]] * (ranking == "stepwise")
 
 
@@ -104,7 +123,9 @@ def test_between_two_shunting_branches_speed_is_ignored(ranking):
 
 @pytest.mark.parametrize(("shunting_only", "buttons"), [([], 1), (["loop"], 0)])
 def test_a_shunting_signal_saves_a_button_only_where_trains_cannot_run(shunting_only, buttons):
-    assert len(designed(loop(side="shunting", shunting_only=shunting_only))["via_buttons"]) == buttons
+    assert (
+        len(designed(loop(side="shunting", shunting_only=shunting_only))["via_buttons"]) == buttons
+    )
 
 
 @pytest.mark.parametrize(("kind", "composites"), [("shunting", 1), ("combined", 0)])
@@ -117,7 +138,9 @@ def test_a_shunting_composite_stops_at_a_combined_signal(kind, composites):
 def test_a_shunting_route_over_the_detour_of_trains(strict, rank):
     """The source's figure 36: the trains' default passes a main signal."""
     plan = designed(loop(main="combined"), rules(ranking__shunting_detours_need_buttons=strict))
-    (shunting,) = [r for r in plan["routes"] if (r["kind"], r["start"], r["end"]) == ("shunt", "A", "E0")]
+    (shunting,) = [
+        r for r in plan["routes"] if (r["kind"], r["start"], r["end"]) == ("shunt", "A", "E0")
+    ]
     assert (shunting["rank"], len(shunting["via"])) == (rank, rank)
 
 

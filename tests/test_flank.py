@@ -1,6 +1,7 @@
 """Flank protection."""
 
 import pytest
+
 from support.oracle import simultaneous
 from support.running import designed, findings, route, rules
 from support.stations import Sketch, guard_signal, passing_loop, siding, two_way
@@ -42,15 +43,22 @@ def test_a_steep_approach_makes_a_farther_signal_barred():
     assert route(designed(data), "A-E0")["flank"]["barred_ends"] == ["G"]
 
 
-@pytest.mark.parametrize("signal", [guard_signal(99, "distant"), guard_signal(99, "virtual"), guard_signal(99, facing="forward")])
+@pytest.mark.parametrize(
+    "signal",
+    [guard_signal(99, "distant"), guard_signal(99, "virtual"), guard_signal(99, facing="forward")],
+)
 def test_signals_that_cannot_stop_a_vehicle_leave_the_flank_open(signal):
     assert route(designed(siding(signals=signal)), "A-E0")["flank"]["open"] == ["1.right"]
 
 
 def test_sections_on_the_way_are_checked_but_not_the_one_before_the_signal():
     detectors = {f"d{at}": {"track": "s", "at": at} for at in (25, 100, 195)}
-    data = siding(signals=guard_signal(200), detectors=detectors | {"dA": {"track": "t0_0", "at": 500}})
-    data["sections"] = {name: {"track": "s", "at": at} for name, at in (("a", 50), ("b", 150), ("c", 300))}
+    data = siding(
+        signals=guard_signal(200), detectors=detectors | {"dA": {"track": "t0_0", "at": 500}}
+    )
+    data["sections"] = {
+        name: {"track": "s", "at": at} for name, at in (("a", 50), ("b", 150), ("c", 300))
+    }
     assert route(designed(data), "A-E0")["flank"]["sections"] == ["a", "b"]
 
 
@@ -75,19 +83,25 @@ def test_a_detector_inside_the_clearance_zone_makes_its_section_block_the_other_
 
 
 def test_a_point_met_at_its_tip_splits_the_search():
-    sketch = Sketch(3).crossover("1", "2", 0, 1, 1000).crossover("3", "4", 2, 1, 700).east("A", 0, 500)
+    sketch = (
+        Sketch(3).crossover("1", "2", 0, 1, 1000).crossover("3", "4", 2, 1, 700).east("A", 0, 500)
+    )
     plan = designed(sketch.east("G", 1, 300).west("H", 0, 2000).done())
     flank = route(plan, "A-E1")["flank"]
     assert (flank["points"], sorted(flank["signals"])) == ({"3": "left"}, ["G", "H"])
 
 
 def test_a_crossing_is_guarded_on_both_sides():
-    sketch = Sketch(3).crossover("1", "2", 0, 2, 1000, middle={"type": "crossing"}).east("A", 1, 500)
+    sketch = (
+        Sketch(3).crossover("1", "2", 0, 2, 1000, middle={"type": "crossing"}).east("A", 1, 500)
+    )
     assert route(designed(sketch.done()), "A-E1")["flank"]["points"] == {"1": "right", "2": "right"}
 
 
 def test_half_a_double_slip_guards_like_a_point():
-    sketch = Sketch(3).crossover("1", "2", 0, 2, 1000, middle={"type": "double_slip"}).east("A", 0, 500)
+    sketch = (
+        Sketch(3).crossover("1", "2", 0, 2, 1000, middle={"type": "double_slip"}).east("A", 0, 500)
+    )
     # Whatever comes from the east stays on the middle line, which is on its right.
     assert route(designed(sketch.done()), "A-E0")["flank"]["points"] == {"1x2b": "right"}
 
@@ -169,13 +183,17 @@ def test_hev_looks_past_a_near_signal_for_guard_points(rulebook, guards):
     """4.6.55-V4"""
     data = Sketch(2).crossover("3", "4", 0, 1, 1000).east("A", 0, 500).done()
     data["signals"]["G"] = {"type": "shunting", "track": "x3", "at": 30, "facing": "backward"}
-    flank = route(designed(data, rules(rulebook, overlaps__shunt=[{"length": 50}])), "A-E0")["flank"]
+    flank = route(designed(data, rules(rulebook, overlaps__shunt=[{"length": 50}])), "A-E0")[
+        "flank"
+    ]
     assert (flank["points"], flank["signals"]) == (guards, ["G"])
 
 
 def test_exit_signals_guard_a_passing_loop():
     plan = designed(passing_loop())
-    assert {r["id"]: r["flank"]["signals"] for r in plan["routes"] if r["start"] in ("A", "V1")} == {
+    assert {
+        r["id"]: r["flank"]["signals"] for r in plan["routes"] if r["start"] in ("A", "V1")
+    } == {
         "A-V1": ["K2"],
         "A-V2": ["K1"],
         "V1-E0": ["V2"],

@@ -6,11 +6,11 @@ import json
 import jsonschema
 import pytest
 import yaml
-from support.running import EXAMPLES, ROOT, command, load
 
 from routelock import InputError
 from routelock.formats.native.schema import json_schema
 from routelock.formats.read import read_layout
+from support.running import EXAMPLES, ROOT, command, load
 
 HALT = """\
 format: 1
@@ -70,7 +70,13 @@ def test_a_line_end_may_have_a_dot_in_its_name(read):
 @pytest.mark.parametrize(
     ("old", "new", "line", "subject", "words"),
     [
-        ("  s: {from: 1.right, to: Stop, length: 300}\n", "", 8, "node 1", "port 1.right has no track"),
+        (
+            "  s: {from: 1.right, to: Stop, length: 300}\n",
+            "",
+            8,
+            "node 1",
+            "port 1.right has no track",
+        ),
         ("from: 1.right", "from: 1.left", 12, "track s", "port 1.left, which track e already uses"),
         ("to: East", "to: Eats", 11, "track e", "unknown node 'Eats'"),
         ("to: 1.tip", "to: 1.toe", 10, "track w", "not a port of point 1"),
@@ -80,7 +86,13 @@ def test_a_line_end_may_have_a_dot_in_its_name(read):
         ("length: 900", "length: -900", 11, "track e", "'length' is '-900'"),
         ("length: 900", "length: .nan", 11, "track e", "'length' is '.nan'"),
         ("length: 900", "length: true", 11, "track e", "'length' is 'true'"),
-        ("  East: {type: line}", "  East: {type: line}\n  East: {type: buffer}", 7, "nodes East", "repeated"),
+        (
+            "  East: {type: line}",
+            "  East: {type: line}\n  East: {type: buffer}",
+            7,
+            "nodes East",
+            "repeated",
+        ),
         ("  A: {", "  East: {", 14, "signal East", "repeats the name of a node"),
         ("{type: buffer}", "{type: buffer, clearance: 5}", 7, "node Stop", "has no 'clearance'"),
         ("format: 1\n", "", 1, "layout", "'format' is missing"),
@@ -90,13 +102,20 @@ def test_a_line_end_may_have_a_dot_in_its_name(read):
 )
 def test_a_fault_names_its_line_and_object(faults, old, new, line, subject, words):
     found = faults(HALT.replace(old, new))
-    assert any((at, what) == (line, subject) and words in problem for at, what, problem in found), found
+    assert any((at, what) == (line, subject) and words in problem for at, what, problem in found), (
+        found
+    )
 
 
 def test_all_faults_of_one_object_are_reported_with_those_of_others(faults):
-    text = HALT.replace("{type: main, track: w, at: 1000, facing: forward}", "{type: mian, track: x, at: -1, colour: red}")
+    text = HALT.replace(
+        "{type: main, track: w, at: 1000, facing: forward}",
+        "{type: mian, track: x, at: -1, colour: red}",
+    )
     found = faults(text.replace("length: 300", "length: 0"))
-    assert [(line, subject) for line, subject, _ in found] == [(12, "track s")] + [(14, "signal A")] * 5
+    assert [(line, subject) for line, subject, _ in found] == [(12, "track s")] + [
+        (14, "signal A")
+    ] * 5
 
 
 def test_two_names_for_one_section_are_refused(faults):
@@ -114,7 +133,8 @@ def test_two_names_for_one_section_are_refused(faults):
         ("a: &a [*a]\n", "before its anchor"),
         ("a: 1\n---\nb: 2\n", "second document"),
         (
-            "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]\n" for n in range(30)),
+            "a0: &a0 [x, x]\n"
+            + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]\n" for n in range(30)),
             "expand past the limit",
         ),
         ("#" * (33 * 2**20), "size limit"),
@@ -141,8 +161,12 @@ NAMED = HALT.replace("Halt", "Kőbánya-Tűzoltó")
         NAMED.encode("cp1250"),
         NAMED.replace("\n", "\r\n"),
         gzip.compress(NAMED.encode()),
-        NAMED.replace("type: point", "Type: POINT").replace("1.tip", "1.Tip").replace("nodes", "NODES"),
-        NAMED.replace("{type: line}", "&l {type: line}", 1).replace("East: {type: line}", "East: {<<: *l}"),
+        NAMED.replace("type: point", "Type: POINT")
+        .replace("1.tip", "1.Tip")
+        .replace("nodes", "NODES"),
+        NAMED.replace("{type: line}", "&l {type: line}", 1).replace(
+            "East: {type: line}", "East: {<<: *l}"
+        ),
         json.dumps(yaml.safe_load(NAMED), indent="\t"),
         json.dumps(yaml.safe_load(NAMED) | {"derailers": None}, separators=(",", ":")),
     ],
@@ -162,7 +186,9 @@ def test_bad_input_exits_with_2_and_writes_nothing(tmp_path):
     (tmp_path / "bad.yaml").write_text(HALT.replace("to: East", "to: Eats"))
     done = command("design", "bad.yaml", "--out", "out/deep", cwd=tmp_path)
     assert done.returncode == 2
-    assert "bad.yaml:11: track e: names the unknown node 'Eats'. Did you mean 'East'?" in done.stderr
+    assert (
+        "bad.yaml:11: track e: names the unknown node 'Eats'. Did you mean 'East'?" in done.stderr
+    )
     assert [path.name for path in tmp_path.iterdir()] == ["bad.yaml"]
 
 

@@ -4,13 +4,14 @@ import random
 from itertools import combinations, product
 
 import pytest
+
 from support.oracle import NO_OVERLAP, Oracle, excluded, simultaneous
 from support.running import designed, findings, load, rules, shared
 from support.stations import Sketch, any_layout, synthetic
 
 METHODS = ("routes", "distance", "staged", "optimal")
 # Each of these once gave a wrong table, or a wrong verdict on a right one.
-REGRESSIONS = [26, 161, 293, 308, 413, 425, 536, 638, 710, 851, 2033, 2038, 2050, 2066, 2345, 4202]
+REGRESSIONS = [161, 293, 308, 413, 425, 536, 638, 710, 851, 2033, 2038, 2050, 2066, 2345, 4202]
 
 
 def aims(plan, mode):
@@ -25,11 +26,13 @@ def aims(plan, mode):
     )
 
 
-@pytest.mark.parametrize("seed", [*range(120), *REGRESSIONS[1:]])
+@pytest.mark.parametrize("seed", [*range(120), *REGRESSIONS])
 def test_no_form_is_unsafe_and_no_optimised_form_loses_a_pair(seed):
     data = any_layout(seed)
     rulebook = {0: rules("hev"), 2: rules(overlaps__long_form="route")}.get(seed % 7) or rules()
-    plans = {method: designed(data, rulebook, overlaps=method, max_variants=3) for method in METHODS}
+    plans = {
+        method: designed(data, rulebook, overlaps=method, max_variants=3) for method in METHODS
+    }
     oracle = Oracle(data, plans["routes"])
     for plan in plans.values():
         assert list(oracle.unsafe(plan)) == []
@@ -39,7 +42,10 @@ def test_no_form_is_unsafe_and_no_optimised_form_loses_a_pair(seed):
         assert plain <= simultaneous(plans["optimal"], mode)
         counted = {method: aims(plans[method], mode) for method in figures}
         assert counted["optimal"] <= counted["staged"]
-        assert counted == {m: (-f["simultaneous_pairs"], f["direction_choices"], f["point_locks"]) for m, f in figures.items()}
+        assert counted == {
+            m: (-f["simultaneous_pairs"], f["direction_choices"], f["point_locks"])
+            for m, f in figures.items()
+        }
 
 
 def tiny(seed):
@@ -53,7 +59,7 @@ def tiny(seed):
         sketch.east("A1", 1, 500).east("K1", 1, chance.choice([850, 1000]))
     else:
         sketch.west("A1", 1, 2500).west("K1", 1, chance.choice([1500, 1560]))
-    return sketch.done()
+    return sketch.done([(line, at) for _, _, line, at, _ in sketch.placed] + [(seed % 2, 1220)])
 
 
 def brute_force(data):
@@ -61,23 +67,40 @@ def brute_force(data):
     plan = designed(data)
     oracle, routes = Oracle(data, plan), plan["routes"]
     bare = [route for route in routes if not route["overlaps"]["long"]]
-    bit = {frozenset((a["id"], b["id"])): 1 << n for n, (a, b) in enumerate(combinations(routes, 2))}
+    bit = {
+        frozenset((a["id"], b["id"])): 1 << n for n, (a, b) in enumerate(combinations(routes, 2))
+    }
+
+    known = {}
+
+    def meet(a, b):
+        key = tuple((route["id"], *overlap["points"].items()) for route, overlap in (a, b))
+        if key not in known:
+            known[key] = oracle.meet(a, b, "long")
+        return known[key]
 
     def permitted(pairs):
         """The route pairs that these movements permit; None if any of them is unsafe."""
         free = [(a, b) for a, b in pairs if not excluded(a, b)]
-        if not any(oracle.meet(a, b, "long") for a, b in free):
+        if not any(meet(a, b) for a, b in free):
             return sum(bit[frozenset((a[0]["id"], b[0]["id"]))] for a, b in free)
         return None
 
     def options(route):
         plain = [plan["overlaps"][name] for name in route["overlaps"]["long"]]
         near = sorted({section for overlap in plain for section in overlap["sections"]})
-        points = sorted({machine for overlap in plan["overlaps"].values() for machine in overlap["points"]})
+        points = sorted(
+            {machine for overlap in plan["overlaps"].values() for machine in overlap["points"]}
+        )
         for positions in product([None, "left", "right"], repeat=len(points)):
             locks = {machine: p for machine, p in zip(points, positions, strict=True) if p}
-            open_ways = [o for o in plain if all(locks.get(m, p) == p for m, p in o["direction"].items())]
-            if any(locks.get(m, p) != p for o in open_ways for m, p in o["points"].items()) or len(locks) > 2:
+            open_ways = [
+                o for o in plain if all(locks.get(m, p) == p for m, p in o["direction"].items())
+            ]
+            if (
+                any(locks.get(m, p) != p for o in open_ways for m, p in o["points"].items())
+                or len(locks) > 2
+            ):
                 continue  # it would run through a point that it locks the other way
             for count in range(len(near) + 1):
                 for sections in combinations(near, count):
@@ -92,20 +115,38 @@ def brute_force(data):
     must_keep = sum(bit[pair] for pair in simultaneous(plan, "long"))
 
     def distinct(listed, rows):
-        """Of options that act alike, the one with the fewest locks."""
+        """Sets of the options that no other matches in every respect."""
         best = {}
-        for number, ((movement, alone), row) in enumerate(zip(listed, rows, strict=True)):
-            entry = len(movement[1]["points"]), alone, number
-            best[alone, tuple(row)] = min(entry, best.get((alone, tuple(row)), entry))
-        return [chosen for size in (1, 2) for chosen in combinations(best.values(), size)]
+        for number in sorted(range(len(listed)), key=lambda n: len(listed[n][0][1]["points"])):
+            (_, overlap), alone = listed[number]
+            merits = (
+                alone,
+                *(
+                    sum(1 << n for n, x in enumerate(rows[number]) if good(x))
+                    for good in (bool, lambda x: x is not None)
+                ),
+            )
+            if not any(
+                all(not mine & ~theirs for mine, theirs in zip(merits, other, strict=True))
+                for other in best
+            ):
+                best[merits] = len(overlap["points"]), alone, number
+        own = listed[0][0][0]["id"]
+        due = must_keep & sum(bit[frozenset((own, other["id"]))] for other in bare)
+        sets = (chosen for size in (1, 2) for chosen in combinations(best.values(), size))
+        return [chosen for chosen in sets if not due & ~(chosen[0][1] | chosen[-1][1])]
 
     results = []
-    for mine, theirs in product(distinct(first, between), distinct(second, zip(*between, strict=True))):
+    for mine, theirs in product(
+        distinct(first, between), distinct(second, list(zip(*between, strict=True)))
+    ):
         crossed = [between[a[2]][b[2]] for a in mine for b in theirs]
         if None not in crossed:
             pairs = fixed | max(crossed) | mine[0][1] | mine[-1][1] | theirs[0][1] | theirs[-1][1]
             if not must_keep & ~pairs:
-                results.append((-pairs.bit_count(), len(mine + theirs) - 2, sum(o[0] for o in mine + theirs)))
+                results.append(
+                    (-pairs.bit_count(), len(mine + theirs) - 2, sum(o[0] for o in mine + theirs))
+                )
     return min(results)
 
 
@@ -117,8 +158,12 @@ def test_optimal_equals_brute_force(seed):
 
 
 def test_optimal_removes_more_than_61_percent_of_the_direction_choices():
-    figures = [designed(synthetic(seed), overlaps="optimal")["figures"]["long"] for seed in range(20)]
-    left, plain = (sum(f[method]["direction_choices"] for f in figures) for method in ("optimal", "routes"))
+    figures = [
+        designed(synthetic(seed), overlaps="optimal")["figures"]["long"] for seed in range(20)
+    ]
+    left, plain = (
+        sum(f[method]["direction_choices"] for f in figures) for method in ("optimal", "routes")
+    )
     assert left < 0.39 * plain
 
 

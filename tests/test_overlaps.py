@@ -1,6 +1,7 @@
 """Overlap lengths, the two plain forms, and the designer's overrides."""
 
 import pytest
+
 from support.oracle import simultaneous
 from support.running import as_json, designed, findings, plan_of, route, rules
 from support.stations import Sketch, passing_loop, synthetic
@@ -8,19 +9,30 @@ from support.stations import Sketch, passing_loop, synthetic
 
 def lengths(plan, name):
     found = route(plan, name)["overlaps"]
-    return [next((plan["overlaps"][o]["length"] for o in found[mode]), 0) for mode in ("short", "long")]
+    return [
+        next((plan["overlaps"][o]["length"] for o in found[mode]), 0) for mode in ("short", "long")
+    ]
 
 
 def approach(gradient, start=1500, end=2000, kind="main", back=None, **signal):
     sketch = Sketch(1).east("A", 0, 100, kind).east("K", 0, 2000, kind, **signal)
     if back:
         sketch.west("V", 0, 2000 - back)
-    return sketch.done(gradients={"g": {"track": "t0_0", "from": start, "to": end, "gradient": gradient}})
+    return sketch.done(
+        gradients={"g": {"track": "t0_0", "from": start, "to": end, "gradient": gradient}}
+    )
 
 
 @pytest.mark.parametrize(
     ("gradient", "start", "end", "short"),
-    [(0, 0, 4000, 50), (-10, 1500, 2000, 50), (-10.1, 1500, 1510, 300), (25, 0, 4000, 50), (-25, 0, 1000, 50), (-25, 2000, 2500, 50)],
+    [
+        (0, 0, 4000, 50),
+        (-10, 1500, 2000, 50),
+        (-10.1, 1500, 1510, 300),
+        (25, 0, 4000, 50),
+        (-25, 0, 1000, 50),
+        (-25, 2000, 2500, 50),
+    ],
 )
 def test_mav_train_overlaps(gradient, start, end, short):
     assert lengths(designed(approach(gradient, start, end)), "A-K") == [short, 300]
@@ -28,7 +40,13 @@ def test_mav_train_overlaps(gradient, start, end, short):
 
 @pytest.mark.parametrize(
     ("gradient", "usable", "demanded", "length"),
-    [(-2.5, 300, False, 0), (0, 299, False, 50), (0, 300, True, 50), (-2.6, 500, False, 50), (-2.6, 499, False, 100)],
+    [
+        (-2.5, 300, False, 0),
+        (0, 299, False, 50),
+        (0, 300, True, 50),
+        (-2.6, 500, False, 50),
+        (-2.6, 499, False, 100),
+    ],
 )
 def test_mav_shunting_overlaps(gradient, usable, demanded, length):
     data = approach(gradient, kind="shunting", back=usable, overlap={"shunt_demanded": demanded})
@@ -37,7 +55,17 @@ def test_mav_shunting_overlaps(gradient, usable, demanded, length):
 
 @pytest.mark.parametrize(
     ("gradient", "length"),
-    [(5, 50), (-10, 50), (-11, 53), (-15, 53), (-20, 56), (-25, 60), (-30, 64), (-35, 69), (-40, 75)],
+    [
+        (5, 50),
+        (-10, 50),
+        (-11, 53),
+        (-15, 53),
+        (-20, 56),
+        (-25, 60),
+        (-30, 64),
+        (-35, 69),
+        (-40, 75),
+    ],
 )
 def test_hev_protective_sections(gradient, length):
     """4.6.54-K"""
@@ -51,15 +79,25 @@ def test_a_fall_that_the_rulebook_does_not_cover_is_an_error():
 
 def test_the_steepest_of_all_approaches_counts():
     data = passing_loop()
-    data["signals"] = {"A": data["signals"]["A"], "X": {"type": "main", "track": "t0_2", "at": 200, "facing": "forward"}}
+    data["signals"] = {
+        "A": data["signals"]["A"],
+        "X": {"type": "main", "track": "t0_2", "at": 200, "facing": "forward"},
+    }
     data["tracks"]["loop"]["gradient"] = -12
     assert lengths(designed(data), "A-X") == [300, 300]
 
 
 def fork(**overlap):
     """Past K: a facing point after 100 m, whose crossover trails into line 1."""
-    sketch = Sketch(2).crossover("a", "b", 0, 1, 1100).east("A", 0, 500).east("K", 0, 1000, overlap=overlap)
-    return sketch.east("A1", 1, 500).done([(0, 500), (0, 1000), (0, 1080), (0, 1150), (1, 500), (1, 1100), (1, 1200)])
+    sketch = (
+        Sketch(2)
+        .crossover("a", "b", 0, 1, 1100)
+        .east("A", 0, 500)
+        .east("K", 0, 1000, overlap=overlap)
+    )
+    return sketch.east("A1", 1, 500).done(
+        [(0, 500), (0, 1000), (0, 1080), (0, 1150), (1, 500), (1, 1100), (1, 1200)]
+    )
 
 
 def offered(plan, mode="long"):
@@ -86,7 +124,12 @@ def test_an_overlap_distance_claims_all_within_reach_and_locks_nothing():
 
 @pytest.mark.parametrize(("length", "claims"), [(280, False), (281, True)])
 def test_an_overlap_past_a_clearance_mark_claims_the_section_of_the_point(length, claims):
-    sketch = Sketch(2).crossover("a", "b", 1, 0, 1240).east("A", 0, 500).east("K", 0, 1000, overlap={"short": length})
+    sketch = (
+        Sketch(2)
+        .crossover("a", "b", 1, 0, 1240)
+        .east("A", 0, 500)
+        .east("K", 0, 1000, overlap={"short": length})
+    )
     plan = designed(sketch.done([(0, 500), (0, 1000), (0, 1295)]))
     assert ("S-b" in plan["overlaps"]["K/short"]["sections"]) == claims
 
@@ -98,7 +141,9 @@ def test_hev_overlaps_lock_nothing_and_are_checked_vacant_in_full():
         (overlap,) = plan["overlaps"].values()
         assert (overlap["points"], len(overlap["vacant"])) == ({}, 5)
         assert bool(findings(plan, "overlap-form")) == (method == "routes")
-        assert (frozenset({"A-K", "A1-E1"}) in simultaneous(plan, "short")) == (method in ("staged", "optimal"))
+        assert (frozenset({"A-K", "A1-E1"}) in simultaneous(plan, "short")) == (
+            method in ("staged", "optimal")
+        )
 
 
 def test_an_overlap_cut_short_by_a_buffer_is_noted():
@@ -114,7 +159,9 @@ def test_a_length_below_the_rulebooks_is_a_warning():
 
 @pytest.mark.parametrize("method", ["routes", "distance", "staged", "optimal"])
 def test_an_avoided_direction_is_locked_off_under_every_method(method):
-    assert [points for points, _ in offered(designed(fork(avoid=["xa"]), overlaps=method)).values()] == [{"a": "right"}]
+    assert [
+        points for points, _ in offered(designed(fork(avoid=["xa"]), overlaps=method)).values()
+    ] == [{"a": "right"}]
 
 
 @pytest.mark.parametrize("method", ["routes", "distance", "staged", "optimal"])
@@ -139,5 +186,7 @@ def test_the_limit_of_directions_is_kept(seed, most, method):
 
 
 def test_plain_overlap_routes_over_the_limit_are_a_warning():
-    (finding,) = findings(designed(fork(), rules(overlaps__most_directions=1)), "overlap-directions")
+    (finding,) = findings(
+        designed(fork(), rules(overlaps__most_directions=1)), "overlap-directions"
+    )
     assert (finding["severity"], finding["object"]) == ("warning", "signal K")

@@ -3,10 +3,6 @@
 from itertools import groupby, product
 
 import pytest
-from support.literal import Literal
-from support.naive import Naive
-from support.running import default, designed, findings, layout_of, load, plan_of, rules, shared
-from support.stations import Sketch, any_layout, passing_loop, random_station, synthetic
 
 from routelock import InputError
 from routelock.design.network import Network
@@ -15,6 +11,10 @@ from routelock.design.routes.criteria import corrected_speeds, lowest_speed_kmh,
 from routelock.design.routes.variants import Variants
 from routelock.design.station import Station
 from routelock.design.steps import completed
+from support.literal import Literal
+from support.naive import Naive
+from support.running import default, designed, findings, layout_of, load, plan_of, rules, shared
+from support.stations import Sketch, any_layout, passing_loop, random_station, synthetic
 
 BOTH = pytest.mark.parametrize("ranking", ["stepwise", "global"])
 
@@ -29,14 +29,20 @@ def test_the_corrected_profile_of_the_source():
 
 def two_crossovers(first=40, second=40, apart=200):
     """Two ways from line 0 to line 1: over xa early, or over xc late."""
-    sketch = Sketch(2).crossover("a", "b", 0, 1, 1000, first).crossover("c", "d", 0, 1, 1000 + apart, second)
+    sketch = (
+        Sketch(2)
+        .crossover("a", "b", 0, 1, 1000, first)
+        .crossover("c", "d", 0, 1, 1000 + apart, second)
+    )
     return sketch.east("A", 0, 500)
 
 
 def decided(data, rulebook=None, ranking="stepwise"):
     plan = designed(data, rulebook, ranking=ranking)
     (relation,) = [r for r in plan["relations"] if (r["start"], r["end"]) == ("A", "E1")]
-    why = relation["criterion"] or next(t["criterion"] for t in plan["troughs"] if t["parting"] == "a")
+    why = relation["criterion"] or next(
+        t["criterion"] for t in plan["troughs"] if t["parting"] == "a"
+    )
     return crossovers_of(default(plan, "A", "E1")), why
 
 
@@ -53,7 +59,13 @@ def test_with_all_else_equal_the_straight_is_reached_soonest(ranking):
 def with_a_side_route():
     """A third line joins line 1 between the crossovers, and leaves it before the second."""
     sketch = Sketch(3).crossover("a", "b", 0, 1, 1000).crossover("c", "d", 0, 1, 1500)
-    return sketch.crossover("e", "f", 2, 1, 1100).crossover("g", "h", 1, 2, 1300).east("A", 0, 500).east("C", 2, 500).done()
+    return (
+        sketch.crossover("e", "f", 2, 1, 1100)
+        .crossover("g", "h", 1, 2, 1300)
+        .east("A", 0, 500)
+        .east("C", 2, 500)
+        .done()
+    )
 
 
 @BOTH
@@ -85,21 +97,37 @@ def test_weights_of_excluded_variants():
 
 
 def test_exclusions_can_be_weighed_by_the_length_shared():
-    plan = designed(two_crossovers().east("B", 1, 500).done(), rules(ranking__weights__shared_length=True))
-    lengths = {name: sum(p["to"] - p["from"] for p in pieces) for name, pieces in plan["sections"].items()}
+    plan = designed(
+        two_crossovers().east("B", 1, 500).done(), rules(ranking__weights__shared_length=True)
+    )
+    lengths = {
+        name: sum(p["to"] - p["from"] for p in pieces) for name, pieces in plan["sections"].items()
+    }
     totals = [
-        sum(lengths[section] for route in plan["routes"] for section in route["sections"] if section in branch)
+        sum(
+            lengths[section]
+            for route in plan["routes"]
+            for section in route["sections"]
+            if section in branch
+        )
         for branch in (["S-a", "S-b", "S-d"], ["S-a", "S-c", "S-d"])
     ]
-    assert plan["troughs"][0]["evidence"] == f"{min(totals):,g} against {max(totals):,g} metres shared"
+    assert (
+        plan["troughs"][0]["evidence"] == f"{min(totals):,g} against {max(totals):,g} metres shared"
+    )
 
 
 def test_a_straight_through_route_can_weigh_more():
-    sketch = Sketch(3).crossover("a", "b", 0, 1, 1000).crossover("c", "d", 0, 1, 1500).east("A", 0, 500)
+    sketch = (
+        Sketch(3).crossover("a", "b", 0, 1, 1000).crossover("c", "d", 0, 1, 1500).east("A", 0, 500)
+    )
     data = sketch.west("X", 1, 1400).west("Y", 1, 1200).done()
     # Both branches exclude A's three variants. Only the early one excludes X-Y and Y-W1, which
     # run straight; Y-W0 runs over point a, so both exclude it.
-    evidence = [designed(data, rules(ranking__weights__straight=w))["troughs"][0]["evidence"] for w in (1, 5)]
+    evidence = [
+        designed(data, rules(ranking__weights__straight=w))["troughs"][0]["evidence"]
+        for w in (1, 5)
+    ]
     assert evidence == ["4 against 6 variants", "8 against 18 variants"]
 
 
@@ -128,7 +156,9 @@ def test_three_slow_points_in_the_middle_beat_two_at_the_ends(ranking):
     data = passing_loop(speed=120)
     data["signals"] = {"A": data["signals"]["A"]}
     slow = [("t0_1", 0), ("t0_1", 770), ("loop", 350), ("loop", 380), ("loop", 410)]
-    data["speed_zones"] = {f"z{t}{at}": {"track": t, "from": at, "to": at + 30, "speed": 40} for t, at in slow}
+    data["speed_zones"] = {
+        f"z{t}{at}": {"track": t, "from": at, "to": at + 30, "speed": 40} for t, at in slow
+    }
     plan = designed(data, ranking=ranking)
     assert "loop" in default(plan, "A", "E0")["tracks"]
     if ranking == "stepwise":  # 90 m at 40 and 710 m at 120, against 800 m at 40
@@ -136,7 +166,9 @@ def test_three_slow_points_in_the_middle_beat_two_at_the_ends(ranking):
 
 
 def test_of_nested_troughs_the_inner_is_decided_first():
-    sketch = Sketch(3).crossover("a", "b", 0, 1, 1000).crossover("g", "h", 1, 0, 1600).east("A", 0, 500)
+    sketch = (
+        Sketch(3).crossover("a", "b", 0, 1, 1000).crossover("g", "h", 1, 0, 1600).east("A", 0, 500)
+    )
     plan = designed(sketch.crossover("c", "d", 1, 2, 1150).crossover("e", "f", 2, 1, 1350).done())
     assert [(e["trailing"], e["parting"]) for e in plan["exclusions"]] == [("f", "c"), ("h", "a")]
     ranks = {r["rank"]: crossovers_of(r) for r in plan["routes"] if r["end"] == "E0"}
@@ -151,13 +183,18 @@ def three_crossovers(**more):
 def test_three_crossovers_have_five_outcomes_and_not_eight():
     outcomes, refused = [], []
     for legs in product(["left", "right"], repeat=3):
-        pins = [{"parting": p, "meeting": m, "leg": leg} for (p, m), leg in zip(["ad", "cf", "af"], legs, strict=True)]
+        pins = [
+            {"parting": p, "meeting": m, "leg": leg}
+            for (p, m), leg in zip(["ad", "cf", "af"], legs, strict=True)
+        ]
         try:
             plan = designed(three_crossovers(pins=pins))
         except InputError as error:
             refused.append(str(error))
         else:
-            outcomes.append(frozenset((r["end"], *crossovers_of(r), r["rank"]) for r in plan["routes"]))
+            outcomes.append(
+                frozenset((r["end"], *crossovers_of(r), r["rank"]) for r in plan["routes"])
+            )
     assert len(outcomes) == len(set(outcomes)) == 5
     assert all("pin from a to f: cannot take" in message for message in refused)
 
@@ -177,9 +214,16 @@ def test_a_pin_that_names_no_trough_is_refused(ranking, parting, meeting):
 
 
 def test_decisions_across_a_scissors_leave_every_pair_a_default():
-    sketch = Sketch(2).crossover("a", "b", 0, 1, 800).scissors("cdefx", 0, 1000).crossover("g", "h", 1, 0, 1300)
+    sketch = (
+        Sketch(2)
+        .crossover("a", "b", 0, 1, 800)
+        .scissors("cdefx", 0, 1000)
+        .crossover("g", "h", 1, 0, 1300)
+    )
     pins = [("a", "d", "left"), ("a", "f", "right"), ("c", "h", "left")]
-    data = sketch.east("A", 0, 500).done(pins=[{"parting": p, "meeting": m, "leg": leg} for p, m, leg in pins])
+    data = sketch.east("A", 0, 500).done(
+        pins=[{"parting": p, "meeting": m, "leg": leg} for p, m, leg in pins]
+    )
     data["tracks"]["t1_3"]["speed"] = 20  # so that from e, too, the way across is the better
     plan = designed(data)
     assert "consistency" in [trough["criterion"] for trough in plan["troughs"]]
@@ -195,7 +239,9 @@ def test_stepwise_equals_the_literal_method(seed):
     data = plain_layout(seed)
     plan = designed(data, rules(composites__most_parts=12))
     literal = Literal(data, plan)
-    assert {(e["trailing"], e["parting"], e["leg"]) for e in plan["exclusions"]} == literal.exclusions
+    assert {
+        (e["trailing"], e["parting"], e["leg"]) for e in plan["exclusions"]
+    } == literal.exclusions
     expected = {
         (r["start"], r["end"], *(run[0] for run in r["runs"])): literal.breaks(literal.steps_of(r))
         for r in Naive(data).routes("train")
@@ -219,13 +265,25 @@ def test_every_part_of_a_default_is_a_default(seed):
     paths = [r["tracks"] for r in plan["routes"] if (r["kind"], r["rank"]) == ("train", 0)]
     for composite in plan["composites"]:
         if (composite["kind"], composite["rank"]) == ("train", 0):
-            assert [by_id[part]["rank"] for part in composite["parts"]] == [0] * len(composite["parts"])
-            paths.append([track for track, _ in groupby(t for p in composite["parts"] for t in by_id[p]["tracks"])])
+            assert [by_id[part]["rank"] for part in composite["parts"]] == [0] * len(
+                composite["parts"]
+            )
+            paths.append(
+                [
+                    track
+                    for track, _ in groupby(
+                        t for p in composite["parts"] for t in by_id[p]["tracks"]
+                    )
+                ]
+            )
     between = {}
     for path in paths:
         for first in range(len(path)):
             for last in range(first + 1, len(path)):
-                assert between.setdefault((path[first], path[last]), path[first:last]) == path[first:last]
+                assert (
+                    between.setdefault((path[first], path[last]), path[first:last])
+                    == path[first:last]
+                )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -234,7 +292,11 @@ def test_a_cut_list_holds_the_best_variants_and_says_that_it_is_cut(seed):
     whole, cut = designed(data), designed(data, max_variants=3)
     for relation in cut["relations"]:
         ranks = [
-            [r["rank"] for r in plan["routes"] if (r["start"], r["end"]) == (relation["start"], relation["end"])]
+            [
+                r["rank"]
+                for r in plan["routes"]
+                if (r["start"], r["end"]) == (relation["start"], relation["end"])
+            ]
             for plan in (whole, cut)
         ]
         assert (ranks[1], relation["variants"]) == (ranks[0][:3], len(ranks[0]))
@@ -248,7 +310,9 @@ def test_the_fastest_variants_are_found_without_listing_all(seed):
     data = synthetic(seed, 2, 9)
     for count, track in enumerate(data["tracks"].values()):
         track["speed"] = [120, 60, 100, 120, 80][count * seed % 5]
-    variants = Variants(Network(Station(completed(layout_of(data), rules(), False)[0], rules())), "train")
+    variants = Variants(
+        Network(Station(completed(layout_of(data), rules(), False)[0], rules())), "train"
+    )
 
     def score(path):
         return -lowest_speed_kmh(path), round(running_time_s(path), 3)
@@ -262,7 +326,9 @@ def test_the_fastest_variants_are_found_without_listing_all(seed):
 
 @BOTH
 def test_the_crossover_chain_is_ranked_without_listing_it(ranking):
-    plan = designed(load(shared("benchmark/crossover-chain.yaml")), ranking=ranking, max_variants=20)
+    plan = designed(
+        load(shared("benchmark/crossover-chain.yaml")), ranking=ranking, max_variants=20
+    )
     assert sum(relation["variants"] for relation in plan["relations"]) == 189_794_381_936
     assert (sum(r["rank"] == 0 for r in plan["routes"]), len(plan["routes"])) == (16, 320)
     assert len(findings(plan, "list-cut")) == 16

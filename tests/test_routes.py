@@ -5,6 +5,7 @@ import random
 from collections import Counter
 
 import pytest
+
 from support.naive import Naive
 from support.oracle import simultaneous
 from support.running import designed, findings, load, plan_of, route, rules, shared
@@ -34,7 +35,12 @@ def test_a_ladder_of_32_tracks():
     sketch = Sketch(1).east("A", 0, 100)
     for count in range(31):
         sketch.data["nodes"][f"B{count}"] = {"type": "buffer"}
-        sketch.track(f"s{count}", sketch.point(f"P{count}", 0, 200 + 40 * count, True, True), f"B{count}", 300)
+        sketch.track(
+            f"s{count}",
+            sketch.point(f"P{count}", 0, 200 + 40 * count, True, True),
+            f"B{count}",
+            300,
+        )
     assert len(designed(sketch.done())["routes"]) == 32
 
 
@@ -43,11 +49,19 @@ def test_five_stations_in_series():
     for n in range(5):
         at = 1000 + 3000 * n
         sketch.east(f"A{n}", 0, at - 300, role="entry").east(f"V{n}", 0, at + 700)
-        ports = sketch.point(f"w{n}", 0, at, True, True), sketch.point(f"e{n}", 0, at + 800, False, True)
+        ports = (
+            sketch.point(f"w{n}", 0, at, True, True),
+            sketch.point(f"e{n}", 0, at + 800, False, True),
+        )
         sketch.track(f"loop{n}", *ports, 800)
     data = sketch.done()
     for n in range(5):
-        data["signals"][f"L{n}"] = {"type": "main", "track": f"loop{n}", "at": 700, "facing": "forward"}
+        data["signals"][f"L{n}"] = {
+            "type": "main",
+            "track": f"loop{n}",
+            "at": 700,
+            "facing": "forward",
+        }
     plan = designed(data)
     assert (len(plan["routes"]), len(plan["composites"]), len(plan["troughs"])) == (20, 10, 5)
 
@@ -61,12 +75,18 @@ def balloon(**signals):
     return {
         "format": 1,
         "speed": 80,
-        "nodes": {"Line": {"type": "line"}, "1": {"type": "point", "straight": "left", "clearance": 20}},
+        "nodes": {
+            "Line": {"type": "line"},
+            "1": {"type": "point", "straight": "left", "clearance": 20},
+        },
         "tracks": {
             "in": {"from": "Line", "to": "1.tip", "length": 900},
             "round": {"from": "1.left", "to": "1.right", "length": 1200},
         },
-        "signals": {"A": {"type": "main", "track": "in", "at": 400, "facing": "forward"}, **signals},
+        "signals": {
+            "A": {"type": "main", "track": "in", "at": 400, "facing": "forward"},
+            **signals,
+        },
     }
 
 
@@ -78,13 +98,24 @@ def test_a_reversing_loop_without_signals_gives_no_route_and_says_why():
 
 def test_a_reversing_loop_with_a_signal():
     plan = designed(balloon(R={"type": "main", "track": "round", "at": 900, "facing": "forward"}))
-    assert {r["id"]: r["points"] for r in plan["routes"]} == {"A-R": {"1": "left"}, "R-Line": {"1": "right"}}
+    assert {r["id"]: r["points"] for r in plan["routes"]} == {
+        "A-R": {"1": "left"},
+        "R-Line": {"1": "right"},
+    }
 
 
-@pytest.mark.parametrize(("signals", "expected"), [([], []), ([10], ["S10-S10"]), ([10, 500], ["S10-S500", "S500-S10"])])
+@pytest.mark.parametrize(
+    ("signals", "expected"), [([], []), ([10], ["S10-S10"]), ([10, 500], ["S10-S500", "S500-S10"])]
+)
 def test_a_plain_ring(signals, expected):
-    data = {"format": 1, "nodes": {"J": {"type": "joint"}}, "tracks": {"t": {"from": "J.a", "to": "J.b", "length": 900}}}
-    data["signals"] = {f"S{at}": {"type": "main", "track": "t", "at": at, "facing": "forward"} for at in signals}
+    data = {
+        "format": 1,
+        "nodes": {"J": {"type": "joint"}},
+        "tracks": {"t": {"from": "J.a", "to": "J.b", "length": 900}},
+    }
+    data["signals"] = {
+        f"S{at}": {"type": "main", "track": "t", "at": at, "facing": "forward"} for at in signals
+    }
     assert ids(designed(data)) == expected
 
 
@@ -93,7 +124,12 @@ def test_a_plain_ring(signals, expected):
 def test_a_signal_on_nine_centimetres_of_track(at, facing, end):
     data = {
         "format": 1,
-        "nodes": {"W": {"type": "line"}, "E": {"type": "line"}, "J": {"type": "joint"}, "K": {"type": "joint"}},
+        "nodes": {
+            "W": {"type": "line"},
+            "E": {"type": "line"},
+            "J": {"type": "joint"},
+            "K": {"type": "joint"},
+        },
         "tracks": {
             "w": {"from": "W", "to": "J.a", "length": 500},
             "bit": {"from": "J.b", "to": "K.a", "length": 0.09},
@@ -117,7 +153,12 @@ def test_a_signal_exactly_on_a_point_is_before_it_or_beyond_it_by_its_track():
 
 
 def block_line():
-    sketch = Sketch(1, 9000).east("V", 0, 500).east("12a", 0, 2000, "block").east("VEj", 0, 3000, "distant")
+    sketch = (
+        Sketch(1, 9000)
+        .east("V", 0, 500)
+        .east("12a", 0, 2000, "block")
+        .east("VEj", 0, 3000, "distant")
+    )
     return sketch.east("A", 0, 4000, role="entry").east("V2", 0, 5000).done()
 
 
@@ -150,7 +191,12 @@ def test_buffer_to_buffer_without_a_signal_says_why_there_is_no_route():
     ],
 )
 def test_crossings_and_slips_give_every_legal_path(middle, expected):
-    sketch = Sketch(3).crossover("1", "2", 0, 2, 1000, middle=middle).east("A0", 0, 500).east("A1", 1, 500)
+    sketch = (
+        Sketch(3)
+        .crossover("1", "2", 0, 2, 1000, middle=middle)
+        .east("A0", 0, 500)
+        .east("A1", 1, 500)
+    )
     plan = designed(sketch.done())
     assert ids(plan) == expected
     assert frozenset({"A0-E2", "A1-E1"}) not in simultaneous(plan, "short")
@@ -158,13 +204,20 @@ def test_crossings_and_slips_give_every_legal_path(middle, expected):
 
 
 def test_a_scissors_crossover():
-    plan = designed(Sketch(2).scissors("abcdx", 0, 1000).east("A0", 0, 500).east("A1", 1, 500).done())
+    plan = designed(
+        Sketch(2).scissors("abcdx", 0, 1000).east("A0", 0, 500).east("A1", 1, 500).done()
+    )
     assert ids(plan) == ["A0-E0", "A0-E1", "A1-E0", "A1-E1"]
     assert simultaneous(plan, "short") == {frozenset({"A0-E0", "A1-E1"})}
 
 
 def test_trains_keep_off_shunting_tracks_and_pass_shunting_signals():
-    sketch = Sketch(2).crossover("1", "2", 0, 1, 1000).east("A", 0, 500, "combined").east("T", 0, 900, "shunting")
+    sketch = (
+        Sketch(2)
+        .crossover("1", "2", 0, 1, 1000)
+        .east("A", 0, 500, "combined")
+        .east("T", 0, 900, "shunting")
+    )
     data = sketch.east("B", 0, 2000).done()
     data["tracks"]["x1"]["shunting_only"] = True
     plan = designed(data)
@@ -184,15 +237,25 @@ def test_overrides_of_starts_and_ends_are_applied_and_reported():
 
 
 def test_speed_zones_and_section_speeds_limit_a_route():
-    data = Sketch(1).east("A", 0, 100).east("B", 0, 2000).west("C", 0, 1500).done([(0, 100), (0, 1500), (0, 2000)])
-    data["speed_zones"] = {"slow": {"track": "t0_0", "from": 300, "to": 400, "speed": 60, "facing": "forward"}}
+    data = (
+        Sketch(1)
+        .east("A", 0, 100)
+        .east("B", 0, 2000)
+        .west("C", 0, 1500)
+        .done([(0, 100), (0, 1500), (0, 2000)])
+    )
+    data["speed_zones"] = {
+        "slow": {"track": "t0_0", "from": 300, "to": 400, "speed": 60, "facing": "forward"}
+    }
     data["sections"] = {"Far": {"track": "t0_0", "at": 3000, "speed": 80}}
     plan = designed(data)
     assert {r["id"]: r["speed"] for r in plan["routes"]} == {"A-B": 60, "B-E0": 80, "C-W0": 120}
     assert route(plan, "B-E0")["sections"] == ["Far"]
 
 
-@pytest.mark.parametrize(("detector", "together"), [(2000, True), (2020, True), (1999, True), (2200, False)])
+@pytest.mark.parametrize(
+    ("detector", "together"), [(2000, True), (2020, True), (1999, True), (2200, False)]
+)
 def test_routes_in_a_row_need_a_detector_near_their_signal(detector, together):
     plan = designed(Sketch(1).east("A", 0, 100).east("B", 0, 2000).done([(0, 100), (0, detector)]))
     assert bool(simultaneous(plan, "short")) == together
@@ -220,7 +283,10 @@ def test_the_routes_are_those_of_a_naive_enumerator(seed):
         for r in Naive(data).routes(kind)
     ]
     plan = designed(data)
-    ours = [(r["kind"], r["start"], r["end"], r["tracks"], sorted(r["points"].items())) for r in plan["routes"]]
+    ours = [
+        (r["kind"], r["start"], r["end"], r["tracks"], sorted(r["points"].items()))
+        for r in plan["routes"]
+    ]
     assert sorted(ours) == sorted(naive)
     assert sum(relation["variants"] for relation in plan["relations"]) == len(naive)
 
@@ -232,7 +298,9 @@ def essence(plan, data, swap, flipped):
         def span(piece):
             length = data["tracks"][piece["track"]]["length"]
             ends = piece["from"], piece["to"]
-            return sorted(round(length - end if piece["track"] in flipped else end, 3) + 0.0 for end in ends)
+            return sorted(
+                round(length - end if piece["track"] in flipped else end, 3) + 0.0 for end in ends
+            )
 
         return sorted((piece["track"], span(piece)) for piece in plan["sections"][name])
 
@@ -251,7 +319,9 @@ def essence(plan, data, swap, flipped):
             *(sorted(r["flank"]["signals"]), sorted(r["flank"]["barred_ends"])),
             sorted(map(section, r["flank"]["sections"])),
             [sorted(map(overlap, r["overlaps"][mode])) for mode in ("short", "long")],
-            *((r["id"], r["rank"]) if "P0w" in data["nodes"] else ()),  # rings can tie to the last criterion
+            *(
+                (r["id"], r["rank"]) if "P0w" in data["nodes"] else ()
+            ),  # rings can tie to the last criterion
         )
         for r in plan["routes"]
     )

@@ -4,12 +4,12 @@ Signal K stands at 1000 m on line 0, so its 300 m overlap ends at 1300 m.
 """
 
 import pytest
-from support.oracle import Oracle, simultaneous
-from support.running import as_json, designed, findings, plan_of
-from support.stations import Sketch
 
 from routelock.design.overlaps import choose
 from routelock.design.overlaps.staged import Staged
+from support.oracle import Oracle, simultaneous
+from support.running import as_json, designed, findings, plan_of
+from support.stations import Sketch
 
 
 @pytest.fixture
@@ -58,7 +58,12 @@ def stays_because(plan, signal="K"):
 
 @pytest.mark.parametrize("middle", [None, {"type": "crossing"}])
 def test_figure_38_a_trailing_point_or_a_crossing_is_never_given_up(staged, middle):
-    sketch = Sketch(3).east("A", 1, 500).east("K", 1, 1000).crossover("a", "b", 0, 2 if middle else 1, 1190, middle=middle)
+    sketch = (
+        Sketch(3)
+        .east("A", 1, 500)
+        .east("K", 1, 1000)
+        .crossover("a", "b", 0, 2 if middle else 1, 1190, middle=middle)
+    )
     plan = staged(sketch.done([(1, 500), (1, 1000), (1, 1100), (1, 1280)]))
     assert of(plan)[0]["sections"][-1] == ("S-axb" if middle else "S-b")
 
@@ -103,7 +108,9 @@ def test_figure_44_the_opponents_end_is_pushed_out(staged):
 
 
 def side_by_side(**overlap):
-    return station(2, **overlap).crossover("a", "b", 0, 1, 1100).east("A1", 1, 500).east("K1", 1, 1000)
+    return (
+        station(2, **overlap).crossover("a", "b", 0, 1, 1100).east("A1", 1, 500).east("K1", 1, 1000)
+    )
 
 
 def test_figure_45_a_flank_lock_lets_two_overlaps_run_side_by_side(staged):
@@ -112,15 +119,22 @@ def test_figure_45_a_flank_lock_lets_two_overlaps_run_side_by_side(staged):
     assert together(plan, "A-K", "A1-K1")
 
 
+def head_on():
+    return cut(
+        opposed(station(2).crossover("a", "b", 0, 1, 1100), 1, 1500), 1150, others=[(1, 1190)]
+    )
+
+
 def test_figure_46_an_overlap_met_head_on_is_turned_off(staged):
-    sketch = opposed(station(2).crossover("a", "b", 0, 1, 1100), 1, 1500)
-    plan = staged(cut(sketch, 1150, others=[(1, 1190)]))
+    plan = staged(only_ends(head_on(), "L"))
     assert [o["points"] for o in of(plan) + of(plan, "L")] == [{}, {"a": "right"}]
     assert together(plan, "A-K", "BL-L")
 
 
 def test_figure_47_of_two_points_the_one_nearer_the_danger_is_locked(staged):
-    sketch = with_siding(station(3), 1050).crossover("c", "d", 0, 2, 1150, middle={"type": "crossing"})
+    sketch = with_siding(station(3), 1050).crossover(
+        "c", "d", 0, 2, 1150, middle={"type": "crossing"}
+    )
     plan = staged(cut(sketch.east("A1", 1, 500).east("K1", 1, 1000), 1100, 1200))
     assert [o["points"] for o in of(plan, "K1")] == [{"c": "right"}]
     assert together(plan, "A-K", "A1-K1")
@@ -153,13 +167,20 @@ def only_ends(data, *signals):
 
 def test_figure_50_two_overlaps_would_turn_each_other_off_a_free_track(staged):
     sketch = station(3).crossover("a", "b", 0, 1, 1100).crossover("c", "d", 2, 1, 1160)
-    plan = staged(only_ends(cut(sketch.east("A2", 2, 500).east("K2", 2, 1000), 1150, others=[(1, 1190)]), "K", "K2"))
+    plan = staged(
+        only_ends(
+            cut(sketch.east("A2", 2, 500).east("K2", 2, 1000), 1150, others=[(1, 1190)]), "K", "K2"
+        )
+    )
     assert stays_because(plan) == stays_because(plan, "K2") == {"(c)"}
 
 
 def test_figure_51_two_compatible_overlaps_would_want_the_point_both_ways(staged):
     sketch = Sketch(2).east("A", 0, 500).east("K0", 0, 1000).east("A1", 1, 500).east("K1", 1, 1000)
-    sketch.data["nodes"] |= {"T": {"type": "point", "straight": "left", "clearance": 20}, "Yard": {"type": "line"}}
+    sketch.data["nodes"] |= {
+        "T": {"type": "point", "straight": "left", "clearance": 20},
+        "Yard": {"type": "line"},
+    }
     sketch.track("south", "T.right", sketch.point("0", 0, 1200, False, True), 100)
     sketch.track("north", "T.left", sketch.point("1", 1, 1200, False, False), 100)
     sketch.track("yard", "Yard", "T.tip", 900)
@@ -172,9 +193,20 @@ def test_figure_51_two_compatible_overlaps_would_want_the_point_both_ways(staged
 
 
 def test_figure_52_a_compatible_route_runs_over_the_point(staged):
-    sketch = station(2).crossover("a", "b", 0, 1, 1050, length=200).east("A1", 1, 500).east("K1", 1, 1000)
+    sketch = (
+        station(2)
+        .crossover("a", "b", 0, 1, 1050, length=200)
+        .east("A1", 1, 500)
+        .east("K1", 1, 1000)
+    )
     data = only_ends(cut(sketch, 1100), "K1")
-    data["signals"]["M"] = {"type": "main", "track": "xa", "at": 100, "facing": "forward", "train_start": False}
+    data["signals"]["M"] = {
+        "type": "main",
+        "track": "xa",
+        "at": 100,
+        "facing": "forward",
+        "train_start": False,
+    }
     data["signals"]["M"]["overlap"] = {"long": 50}
     plan = staged(data)
     assert stays_because(plan) == {"(f)"}
@@ -193,10 +225,20 @@ def as_published(monkeypatch, data):
 
 def test_as_published_it_is_unsafe_where_both_legs_meet_again(monkeypatch):
     sketch = opposed(station(), 0, 1550)
-    sketch.track("loop", sketch.point("a", 0, 1050, True, True), sketch.point("b", 0, 1200, False, True), 150)
+    sketch.track(
+        "loop", sketch.point("a", 0, 1050, True, True), sketch.point("b", 0, 1200, False, True), 150
+    )
     data = only_ends(cut(sketch, 1120), "K", "L")
     oracle = Oracle(data, designed(data))
     assert set(oracle.unsafe(as_published(monkeypatch, data))) == {("long", "A-K", "BL-L")}
     ours = designed(data, overlaps="staged")
     assert (list(oracle.unsafe(ours)), len(of(ours))) == ([], 1)
     assert "unsafe" in findings(ours, "staged-overruled")[0]["message"]
+
+
+def test_as_published_it_loses_the_route_that_carries_on_over_a_flank_locked_point(monkeypatch):
+    assert together(designed(head_on()), "BL-L", "L-W0")
+    assert not together(as_published(monkeypatch, head_on()), "BL-L", "L-W0")
+    ours = designed(head_on(), overlaps="staged")
+    assert (together(ours, "BL-L", "L-W0"), together(ours, "A-K", "BL-L")) == (True, True)
+    assert "lose a simultaneous pair" in findings(ours, "staged-overruled")[0]["message"]

@@ -26,7 +26,9 @@ class Literal:
                 depth[step[0], step[2]] = max(depth.get((step[0], step[2]), 0), at)
         while any(self._deepen(depth, path) for path in whole):
             pass
-        for meeting, parting in sorted(troughs, key=lambda t: (depth[t[0], False], -depth[t[1], True])):
+        for meeting, parting in sorted(
+            troughs, key=lambda t: (depth[t[0], False], -depth[t[1], True])
+        ):
             alive = [path for path in troughs[meeting, parting] if not self.breaks(path)]
             assert len(alive) <= 2
             if len(alive) == 2:
@@ -49,7 +51,9 @@ class Literal:
             yield steps
         for out, locks, facing in self.naive.exits(port):
             onward = self.naive.leaving[out][::2]
-            yield from self._paths(onward, (*steps, (*next(iter(locks.items())), bool(facing), onward)))
+            yield from self._paths(
+                onward, (*steps, (*next(iter(locks.items())), bool(facing), onward))
+            )
 
     def breaks(self, path):
         return sum(
@@ -67,7 +71,11 @@ class Literal:
         )
 
     def signals_on(self, branch):
-        return [name for name in self.naive.signals if self.naive.spot(name)[::2] in [s[3] for s in branch[:-1]]]
+        return [
+            name
+            for name in self.naive.signals
+            if self.naive.spot(name)[::2] in [s[3] for s in branch[:-1]]
+        ]
 
     def _limits(self, branch):
         """The speed on each metre. A diverging leg's speed holds up to its clearance mark."""
@@ -92,7 +100,11 @@ class Literal:
 
     def _excluded(self, branch):
         tracks = {step[3][0] for step in branch[:-1]}
-        used = {name for name, pieces in self.pieces.items() if any(p["track"] in tracks for p in pieces)}
+        used = {
+            name
+            for name, pieces in self.pieces.items()
+            if any(p["track"] in tracks for p in pieces)
+        }
         return sum(bool(used & sections) for sections in self.sections)
 
     def _loser(self, a, b):

@@ -37,13 +37,19 @@ class Naive:
         if not entry:
             return []
         far = "b" if entry[0] == "a" else "a"
-        curved = {"double_slip": "a1 a2 b1 b2", "single_slip": node.get("slip"), "crossing": ""}[node["type"]]
+        curved = {"double_slip": "a1 a2 b1 b2", "single_slip": node.get("slip"), "crossing": ""}[
+            node["type"]
+        ]
 
         def lock(near, other):
-            return {name + near[0]: "right" if other[1] == "1" else "left"} if near in curved else {}
+            return (
+                {name + near[0]: "right" if other[1] == "1" else "left"} if near in curved else {}
+            )
 
         outs = [far + entry[1]] + [OTHER_LEG[far + entry[1]]] * (entry in curved)
-        return [(f"{name}.{out}", lock(entry, out) | lock(out, entry), lock(entry, out)) for out in outs]
+        return [
+            (f"{name}.{out}", lock(entry, out) | lock(out, entry), lock(entry, out)) for out in outs
+        ]
 
     def end_of(self, track, way):
         found = self.tracks[track]
@@ -53,7 +59,8 @@ class Naive:
         return {
             name: "off"
             for name, found in self.data.get("derailers", {}).items()
-            if found["track"] == track and start * way <= found["at"] * way <= end * way - stops_there
+            if found["track"] == track
+            and start * way <= found["at"] * way <= end * way - stops_there
         }
 
     def routes(self, kind):
@@ -78,11 +85,20 @@ class Naive:
         points = points | self.derailers(track, at, until, way, bool(ahead))
         runs = (*runs, (track, at, until))
         if ahead or not self.exits(port):
-            yield {"end": ahead[0][1] if ahead else port, "points": points, "runs": runs, "ports": ports}
+            yield {
+                "end": ahead[0][1] if ahead else port,
+                "points": points,
+                "runs": runs,
+                "ports": ports,
+            }
             return
         for out, locks, _ in self.exits(port):
-            if all(points.get(machine, position) == position for machine, position in locks.items()):
-                yield from self._onward(kind, self.leaving[out], points | locks, runs, (*ports, port, out))
+            if all(
+                points.get(machine, position) == position for machine, position in locks.items()
+            ):
+                yield from self._onward(
+                    kind, self.leaving[out], points | locks, runs, (*ports, port, out)
+                )
 
     def overruns(self, spot, length, locks):
         """(runs, ports) of every way that the locks leave open."""
@@ -93,7 +109,9 @@ class Naive:
             yield ((track, at, until + way * min(left, 0)),), ()
             return
         for out, _, facing in self.exits(port):
-            if all(locks.get(machine, position) == position for machine, position in facing.items()):
+            if all(
+                locks.get(machine, position) == position for machine, position in facing.items()
+            ):
                 for runs, ports in self.overruns(self.leaving[out], left, locks):
                     yield ((track, at, until), *runs), (port, out, *ports)
 
@@ -103,7 +121,9 @@ class Naive:
 
     def zone(self, leg):
         clearance = self.nodes[leg.partition(".")[0]]["clearance"]
-        return self.metres(run for runs, _ in self.overruns(self.leaving[leg], clearance, {}) for run in runs)
+        return self.metres(
+            run for runs, _ in self.overruns(self.leaving[leg], clearance, {}) for run in runs
+        )
 
     def ground(self, runs, ports):
         """What a vehicle occupies, and what no other may occupy meanwhile."""
@@ -111,5 +131,7 @@ class Naive:
         legs = {leg for leg in self.leaving if leg.partition(".")[2] in OTHER_LEG}
         inside = {leg for leg in legs if leg in ports or not metres.isdisjoint(self.zone(leg))}
         nodes = {("node", leg.partition(".")[0]) for leg in legs if leg in ports}
-        beside = {f"{node}.{OTHER_LEG[port]}" for node, _, port in (leg.partition(".") for leg in inside)}
+        beside = {
+            f"{node}.{OTHER_LEG[port]}" for node, _, port in (leg.partition(".") for leg in inside)
+        }
         return metres | nodes | inside, metres | nodes | beside

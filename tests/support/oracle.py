@@ -14,7 +14,10 @@ def firm(route, overlap):
 def excluded(first, second):
     def claims(movement, other):
         route, overlap = movement
-        return {*route["sections"], *(overlap["sections"] if other[0]["start"] != route["end"] else [])}
+        return {
+            *route["sections"],
+            *(overlap["sections"] if other[0]["start"] != route["end"] else []),
+        }
 
     def against(locks, others):
         return any(others.get(machine, position) != position for machine, position in locks.items())
@@ -32,7 +35,9 @@ def excluded(first, second):
 
 
 def movements(plan, route, mode):
-    return [(route, plan["overlaps"][name]) for name in route["overlaps"][mode]] or [(route, NO_OVERLAP)]
+    return [(route, plan["overlaps"][name]) for name in route["overlaps"][mode]] or [
+        (route, NO_OVERLAP)
+    ]
 
 
 def simultaneous(plan, mode):
@@ -40,7 +45,10 @@ def simultaneous(plan, mode):
     return {
         frozenset((a["id"], b["id"]))
         for a, b in combinations(plan["routes"], 2)
-        if any(not excluded(*pair) for pair in product(movements(plan, a, mode), movements(plan, b, mode)))
+        if any(
+            not excluded(*pair)
+            for pair in product(movements(plan, a, mode), movements(plan, b, mode))
+        )
     }
 
 
@@ -50,13 +58,25 @@ class Oracle:
     def __init__(self, data, reference):
         self.naive = naive = Naive(data)
         paths = {
-            (r["kind"], r["start"], r["end"], tuple(run[0] for run in r["runs"]), str(sorted(r["points"].items()))): r
+            (
+                r["kind"],
+                r["start"],
+                r["end"],
+                tuple(run[0] for run in r["runs"]),
+                str(sorted(r["points"].items())),
+            ): r
             for kind in ("train", "shunt")
             for r in naive.routes(kind)
         }
         self.path, self.ground, self.length, self._reach = {}, {}, {}, {}
         for r in reference["routes"]:
-            path = paths[r["kind"], r["start"], r["end"], tuple(r["tracks"]), str(sorted(r["points"].items()))]
+            path = paths[
+                r["kind"],
+                r["start"],
+                r["end"],
+                tuple(r["tracks"]),
+                str(sorted(r["points"].items())),
+            ]
             self.path[r["id"]] = path
             self.ground[r["id"]] = naive.ground(path["runs"], path["ports"])
             for mode in ("short", "long"):
@@ -67,7 +87,9 @@ class Oracle:
         if not self.length[route["id"], mode]:
             return []
         found, naive = [], self.naive
-        for runs, ports in naive.overruns(naive.spot(route["end"]), self.length[route["id"], mode], locks):
+        for runs, ports in naive.overruns(
+            naive.spot(route["end"]), self.length[route["id"], mode], locks
+        ):
             if (runs, ports) not in self._reach:
                 inside = {
                     name
@@ -90,7 +112,10 @@ class Oracle:
                     if other[0]["start"] not in inside:
                         yield ground
 
-        return any(not a[0].isdisjoint(b[1]) for a, b in product(parts(first, second), parts(second, first)))
+        return any(
+            not a[0].isdisjoint(b[1])
+            for a, b in product(parts(first, second), parts(second, first))
+        )
 
     def unsafe(self, plan):
         for mode in ("short", "long"):

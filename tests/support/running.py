@@ -50,7 +50,9 @@ def layout_of(data):
 
 
 def plan_of(data, rulebook=None, **options):
-    return design(layout_of(data), rulebook or rules(data.get("rulebook", "mav")), Options(**options))
+    return design(
+        layout_of(data), rulebook or rules(data.get("rulebook", "mav")), Options(**options)
+    )
 
 
 def as_json(plan):
@@ -72,7 +74,9 @@ def route(plan, name):
 
 def default(plan, start, end, kind="train"):
     rows = plan["routes"] + plan["composites"]
-    (found,) = [r for r in rows if (r["start"], r["end"], r["kind"], r["rank"]) == (start, end, kind, 0)]
+    (found,) = [
+        r for r in rows if (r["start"], r["end"], r["kind"], r["rank"]) == (start, end, kind, 0)
+    ]
     return found
 
 

@@ -53,7 +53,9 @@ class Sketch:
             own, other = "12" if north else "21"
             self.stops[(start + end) // 2].append((at + length, f"{name}.a{own}", f"{name}.b{own}"))
             ports += [f"{name}.a{other}", f"{name}.b{other}"]
-        ports.append(self.point(east, end, at + length * (2 if middle else 1), False, not north, speed))
+        ports.append(
+            self.point(east, end, at + length * (2 if middle else 1), False, not north, speed)
+        )
         for count, (one, two) in enumerate(zip(ports[::2], ports[1::2], strict=True)):
             self.track(f"x{west}" + "'" * count, one, two, length)
         return self
@@ -64,8 +66,12 @@ class Sketch:
         self.data["nodes"][diamond] = {"type": "crossing", "clearance": self.clearance}
         self.track(f"x{sw}", self.point(sw, south, at, True, True, speed), f"{diamond}.a2", 50)
         self.track(f"x{nw}", self.point(nw, south + 1, at, True, False, speed), f"{diamond}.a1", 50)
-        self.track(f"x{ne}", f"{diamond}.b2", self.point(ne, south + 1, at + 100, False, False, speed), 50)
-        self.track(f"x{se}", f"{diamond}.b1", self.point(se, south, at + 100, False, True, speed), 50)
+        self.track(
+            f"x{ne}", f"{diamond}.b2", self.point(ne, south + 1, at + 100, False, False, speed), 50
+        )
+        self.track(
+            f"x{se}", f"{diamond}.b1", self.point(se, south, at + 100, False, True, speed), 50
+        )
         return self
 
     def put(self, collection, name, line, at, **fields):
@@ -83,7 +89,11 @@ class Sketch:
         data, spans = copy.deepcopy(self.data), {}
         for line, stops in self.stops.items():
             for count, (a, b) in enumerate(pairwise(sorted(stops, key=lambda stop: stop[0]))):
-                data["tracks"][f"t{line}_{count}"] = {"from": a[2], "to": b[1], "length": b[0] - a[0]}
+                data["tracks"][f"t{line}_{count}"] = {
+                    "from": a[2],
+                    "to": b[1],
+                    "length": b[0] - a[0],
+                }
                 spans.setdefault(line, []).append((a[0], b[0], f"t{line}_{count}"))
         extra = [("detectors", f"d{line}_{at}", line, at, {}) for line, at in detectors]
         for collection, name, line, at, fields in self.placed + extra:
@@ -97,7 +107,10 @@ class Sketch:
 
 def passing_loop(**point):
     sketch = Sketch(1).east("A", 0, 1000).west("B", 0, 2600).west("K1", 0, 1500).east("V1", 0, 2100)
-    ports = sketch.point("2", 0, 1400, True, True, **point), sketch.point("1", 0, 2200, False, True, **point)
+    ports = (
+        sketch.point("2", 0, 1400, True, True, **point),
+        sketch.point("1", 0, 2200, False, True, **point),
+    )
     sketch.track("loop", *ports, 800)
     data = sketch.done()
     data["signals"]["K2"] = {"type": "main", "track": "loop", "at": 100, "facing": "backward"}
@@ -147,7 +160,9 @@ def synthetic(seed, lines=4, crossovers=5):
             at = first + 60 * step
             if any(stop[0] == at for stop in sketch.stops[start]):
                 start, end = end, start
-            sketch.crossover(f"P{count + 1}", f"P{count + 2}", start, end, at, chance.choice([40, 40, 80]))
+            sketch.crossover(
+                f"P{count + 1}", f"P{count + 2}", start, end, at, chance.choice([40, 40, 80])
+            )
             count += 2
     for line in range(lines):
         sketch.east(f"A{line}", line, 1000).west(f"V{line}", line, 1430 + throat)
@@ -165,7 +180,11 @@ def random_station(seed, *, plain=False, rough=False):
     length = 1200 + 200 * slots
     sketch = Sketch(lines, length, clearance=chance.choice([20, 35, 70]) if rough else 20)
     for slot in range(slots):
-        at, speed, kind = 600 + 200 * slot, chance.choice([40, 40, 80]), 0 if plain else chance.random()
+        at, speed, kind = (
+            600 + 200 * slot,
+            chance.choice([40, 40, 80]),
+            0 if plain else chance.random(),
+        )
         south, name = chance.randrange(lines - 1), f"P{slot}"
         if kind < 0.55 or (kind > 0.8 and south + 2 >= lines):
             ends = chance.sample([south, south + 1], 2)
@@ -215,9 +234,13 @@ def _roughen(data, chance):
     places = []
     for signal in data["signals"].values():
         ahead = chance.choice([0, 0, 0, -1, 3, 20, 80])
-        places.append((signal["track"], signal["at"] + ahead * (1 if signal["facing"] == "forward" else -1)))
+        places.append(
+            (signal["track"], signal["at"] + ahead * (1 if signal["facing"] == "forward" else -1))
+        )
     for name, track in data["tracks"].items():
-        places += [(name, chance.randint(0, track["length"])) for _ in range(chance.choice([0, 1, 1, 2]))]
+        places += [
+            (name, chance.randint(0, track["length"])) for _ in range(chance.choice([0, 1, 1, 2]))
+        ]
         if chance.random() < 0.1:
             track["gradient"] = chance.choice([-20, -4, 4, 20])
     data["detectors"] = {
@@ -256,10 +279,28 @@ def tangle(seed):
     for name, track in tracks.items():
         for facing in ("forward", "backward"):
             if chance.random() < 0.4:
-                at = chance.choice([0, track["length"], *(chance.randint(1, track["length"] - 1) for _ in range(8))])
+                at = chance.choice(
+                    [
+                        0,
+                        track["length"],
+                        *(chance.randint(1, track["length"] - 1) for _ in range(8)),
+                    ]
+                )
                 kind = chance.choice(["main", "main", "main", "combined", "shunting"])
-                signals[f"S{len(signals)}"] = {"type": kind, "track": name, "at": at, "facing": facing}
-    data = {"format": 1, "speed": 100, "gradient": 0, "nodes": nodes, "tracks": tracks, "signals": signals}
+                signals[f"S{len(signals)}"] = {
+                    "type": kind,
+                    "track": name,
+                    "at": at,
+                    "facing": facing,
+                }
+    data = {
+        "format": 1,
+        "speed": 100,
+        "gradient": 0,
+        "nodes": nodes,
+        "tracks": tracks,
+        "signals": signals,
+    }
     if chance.random() < 0.5:
         _roughen(data, chance)
     return data
@@ -299,5 +340,7 @@ def with_tracks_reversed(data, names):
             if thing["track"] in names:
                 thing["at"] = data["tracks"][thing["track"]]["length"] - thing["at"]
                 if "facing" in thing:
-                    thing["facing"] = {"forward": "backward", "backward": "forward"}[thing["facing"]]
+                    thing["facing"] = {"forward": "backward", "backward": "forward"}[
+                        thing["facing"]
+                    ]
     return data

@@ -18,6 +18,8 @@ from routelock.plan.model import Plan
 from routelock.rulebook.load import BUILT_IN, load_rulebook, rulebook_from
 from routelock.rulebook.model import Rulebook
 
+__all__ = ["AnyPath", "Designed", "Options", "check_files", "design_file", "write_package"]
+
 AnyPath = str | PathLike[str]
 
 
@@ -41,12 +43,16 @@ def without_collector() -> Iterator[None]:
             gc.enable()
 
 
-def rulebook_for(source: Source, path: Path, chosen: AnyPath | None) -> tuple[Rulebook, list[Finding]]:
+def rulebook_for(
+    source: Source, path: Path, chosen: AnyPath | None
+) -> tuple[Rulebook, list[Finding]]:
     if chosen is not None:
         return load_rulebook(str(chosen)), []
     if source.layout.rulebook:
         return load_rulebook(source.layout.rulebook, path.parent, str(path)), []
-    return load_rulebook("mav"), [Finding("note", "assumed", "rulebook", "mav, as the layout names none")]
+    return load_rulebook("mav"), [
+        Finding("note", "assumed", "rulebook", "mav, as the layout names none")
+    ]
 
 
 def design_file(path: Path, chosen_rulebook: AnyPath | None, options: Options) -> Designed:
@@ -56,7 +62,9 @@ def design_file(path: Path, chosen_rulebook: AnyPath | None, options: Options) -
         plan = design(source.layout, rulebook, options, str(path))
         findings = (*check(source.layout, rulebook, plan), *source.findings, *notes, *plan.findings)
     origin = replace(plan.origin, file=path.name, sha256=source.sha256, version=__version__)
-    return Designed(path, source, rulebook, replace(plan, findings=by_severity(findings), origin=origin))
+    return Designed(
+        path, source, rulebook, replace(plan, findings=by_severity(findings), origin=origin)
+    )
 
 
 def write_package(designed: Designed, folder: Path, only_plan: bool) -> list[str]:
@@ -85,16 +93,26 @@ def _write_tables(plan: Plan, folder: Path) -> None:
         write_csv(table, folder / "tables" / f"{table.name}.csv")
 
 
-def check_files(layout: Path, plan_path: Path, chosen: AnyPath | None) -> tuple[Plan, tuple[Finding, ...]]:
+def check_files(
+    layout: Path, plan_path: Path, chosen: AnyPath | None
+) -> tuple[Plan, tuple[Finding, ...]]:
     with without_collector():
         source, plan = read_layout(layout), read_plan(plan_path)
         rulebook, notes = _rulebook_to_check_by(source, layout, plan, plan_path, chosen)
         if plan.origin.sha256 not in ("", source.sha256):
-            notes.append(Finding("note", "origin", "plan", "it was made from another version of the layout"))
+            notes.append(
+                Finding("note", "origin", "plan", "it was made from another version of the layout")
+            )
         if plan.origin.added_detectors or not source.layout.detectors:
-            notes.append(Finding("note", "assumed", "sections", "a detector wherever the plan's sections part"))
+            notes.append(
+                Finding(
+                    "note", "assumed", "sections", "a detector wherever the plan's sections part"
+                )
+            )
         stated = [replace(f, severity="note") for f in plan.findings if f.rule == "open-flank"]
-        return plan, by_severity((*check(source.layout, rulebook, plan, needless=True), *notes, *stated))
+        return plan, by_severity(
+            (*check(source.layout, rulebook, plan, needless=True), *notes, *stated)
+        )
 
 
 def _rulebook_to_check_by(
@@ -108,6 +126,10 @@ def _rulebook_to_check_by(
     if recorded == named:
         return named, []
     known = recorded.name in BUILT_IN and recorded == load_rulebook(recorded.name)
-    which = f"rulebook {recorded.name}" if known else f"the settings '{recorded.name}' recorded in it"
-    message = f"it is judged by {which}, not by the layout's {named.name}. Pass --rulebook to choose"
+    which = (
+        f"rulebook {recorded.name}" if known else f"the settings '{recorded.name}' recorded in it"
+    )
+    message = (
+        f"it is judged by {which}, not by the layout's {named.name}. Pass --rulebook to choose"
+    )
     return recorded, [Finding("note", "origin", "plan", message)]

@@ -39,7 +39,9 @@ def design_layout(
         faults.append(Fault("max_variants", f"is {max_variants}", "Give 1 or more."))
     if faults:
         raise InputError("design_layout", faults)
-    designed = design_file(Path(layout), rulebook, Options(ranking, overlaps, max_variants, add_detectors))
+    designed = design_file(
+        Path(layout), rulebook, Options(ranking, overlaps, max_variants, add_detectors)
+    )
     write_package(designed, Path(out), only_plan)
     return Result(designed.plan.findings)
 
@@ -51,4 +53,8 @@ def check_plan(layout: AnyPath, plan: AnyPath, *, rulebook: AnyPath | None = Non
 
 def _one_of(name: str, value: str | None, choices: Any) -> list[Fault]:
     known = get_args(choices)
-    return [] if value in (None, *known) else [Fault(name, f"is '{value}'", f"Use: {', '.join(known)}.")]
+    return (
+        []
+        if value in (None, *known)
+        else [Fault(name, f"is '{value}'", f"Use: {', '.join(known)}.")]
+    )

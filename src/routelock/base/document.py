@@ -131,7 +131,7 @@ class _Reader:
         return value
 
     def _record(self, start: Any, where: tuple[str, ...]) -> Record:
-        record, merged = Record(_line(start)), []
+        record, merged = Record(_line(start)), list[Any]()
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key, line = self._value(event, (*where, "?")), _line(event)
             if not isinstance(key, str):
@@ -177,7 +177,9 @@ class _Reader:
 
 
 def _too_deep(file: str, line: int | None) -> Exception:
-    return refuse(file, f"is nested deeper than the limit of {MAX_DEPTH} levels", "Flatten it.", line)
+    return refuse(
+        file, f"is nested deeper than the limit of {MAX_DEPTH} levels", "Flatten it.", line
+    )
 
 
 def _line(event: Any) -> int:

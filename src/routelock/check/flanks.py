@@ -71,14 +71,20 @@ class FlankChecker:
                 problems.append(f"{', '.join(sorted(walk.vacant - checked))} is not checked vacant")
             for name, past_mark_mm in walk.near:
                 if name not in flank.barred_ends and name != route.end:
-                    problems.append(f"{name} is {metres(past_mark_mm)} m from the mark, but is not barred")
+                    problems.append(
+                        f"{name} is {metres(past_mark_mm)} m from the mark, but is not barred"
+                    )
             for lock, port, past_mark_mm in walk.passed_on:
                 theirs = listed[str(leg)].guards if str(leg) in listed else ()
-                names = (g.passed_on for g in theirs if g.machine == lock[0] and g.passed_on in searches)
+                names = (
+                    g.passed_on for g in theirs if g.machine == lock[0] and g.passed_on in searches
+                )
                 behind = next((n for n in names if n and searches[n].port == str(port)), None)
                 problems += self._passed_on(lock, port, past_mark_mm, route.kind, behind)
             for problem in problems:
-                yield Finding("error", "check-flank", f"route {route.id}", f"flank {leg}: {problem}")
+                yield Finding(
+                    "error", "check-flank", f"route {route.id}", f"flank {leg}: {problem}"
+                )
 
     def _remembered(self, leg: Port, kind: Kind, held: _Held) -> _Walk:
         """A walk depends only on the machines and signals that it meets."""
@@ -97,12 +103,16 @@ class FlankChecker:
             walk = _Walk(open=["all, as the search is switched off"])
         else:
             walk = self._walk(leg, -node.clearance_mm[leg.name], kind, held)
-        walk.vacant.update(name for part in self.ground.zone[leg] for name, _ in self.ground.sections(part))
+        walk.vacant.update(
+            name for part in self.ground.zone[leg] for name, _ in self.ground.sections(part)
+        )
         known.insert(0, (state(walk), walk))
         del known[8:]
         return walk
 
-    def _passed_on(self, lock: Lock, port: Port, past_mark_mm: int, kind: Kind, name: str | None) -> list[str]:
+    def _passed_on(
+        self, lock: Lock, port: Port, past_mark_mm: int, kind: Kind, name: str | None
+    ) -> list[str]:
         """Behind a passable lock there must be full protection: the plan's own, if it lists it."""
         key = lock, port, kind, min(past_mark_mm, self.lengths.longest_short_mm), name
         if key not in self._behind:
@@ -113,7 +123,9 @@ class FlankChecker:
                 walk.vacant.add(self.ground.section_at(port))
                 barred = {held.signal for held in listed.signals if held.barred}
                 problems += [f"{s} is not barred" for s, _ in walk.near if s not in barred]
-                problems += [f"{s} is not checked vacant" for s in sorted(walk.vacant - set(listed.sections))]
+                problems += [
+                    f"{s} is not checked vacant" for s in sorted(walk.vacant - set(listed.sections))
+                ]
             self._behind[key] = [f"when {lock[0]} passes the request on, {p}" for p in problems]
         return self._behind[key]
 
@@ -134,12 +146,16 @@ class FlankChecker:
             sections = (*front.sections, *self.ground.sections(stretch))
             ahead = self.layout.port_ahead(stretch)
             if stretch == self.layout.ahead(front.spot) and self.layout.nodes[ahead.node].passages:
-                here = _Front(front.past_mark_mm + stretch.length_mm, stretch.end, skipped, sections)
+                here = _Front(
+                    front.past_mark_mm + stretch.length_mm, stretch.end, skipped, sections
+                )
                 for onward in self._through(walk, here, ahead, kind, held):
                     heappush(fronts, onward)
                 continue
             walk.vacant.update(name for name, _ in sections)
-            place = ahead.node if stretch == self.layout.ahead(front.spot) else f"track {stretch.track}"
+            place = (
+                ahead.node if stretch == self.layout.ahead(front.spot) else f"track {stretch.track}"
+            )
             (walk.unguarded if skipped else walk.open).append(skipped or place)
         if walk.unguarded:
             walk.vacant.clear()  # the sections past a missing guard are not the fault
@@ -193,7 +209,9 @@ class FlankChecker:
         parts += self.ground.within(signal.spot, 1)
         return len({name for part in parts for name, _ in self.ground.sections(part)}) > 1
 
-    def _through(self, walk: _Walk, front: _Front, port: Port, kind: Kind, held: _Held | None) -> list[_Front]:
+    def _through(
+        self, walk: _Walk, front: _Front, port: Port, kind: Kind, held: _Held | None
+    ) -> list[_Front]:
         node, onward = self.layout.nodes[port.node], []
         mode = node.flank[port.name].guard.get(kind) if port.name in node.flank else None
         walk.machines |= dict.fromkeys(node.machines)

@@ -95,9 +95,13 @@ class Ground:
         for track, pieces in self.cut.items():
             edges = [0, *(edge for low, high, _ in pieces for edge in (low, high))]
             if track not in layout.tracks:
-                problems.append((f"section {pieces[0][2]}", f"it lies on the unknown track {track}"))
+                problems.append(
+                    (f"section {pieces[0][2]}", f"it lies on the unknown track {track}")
+                )
             elif edges[::2] != [*edges[1::2], layout.tracks[track].length_mm]:
-                problems.append((f"track {track}", "the plan's sections do not cover it exactly once"))
+                problems.append(
+                    (f"track {track}", "the plan's sections do not cover it exactly once")
+                )
         if not problems and layout.detectors and not self.plan.origin.added_detectors:
             problems += self._borders_without_detector()
         return [Finding("error", "check-sections", *problem) for problem in problems]
@@ -107,7 +111,10 @@ class Ground:
         for track, pieces in self.cut.items():
             for (_, at_mm, one), (_, _, other) in pairwise(pieces):
                 if one != other and (track, at_mm) not in detected:
-                    yield f"track {track}", f"no detector at {metres(at_mm)} m parts {one} from {other}"
+                    yield (
+                        f"track {track}",
+                        f"no detector at {metres(at_mm)} m parts {one} from {other}",
+                    )
         for node in self.layout.nodes.values():
             ports = [Port(node.id, name) for name in node.ports]
             joined = {self.section_at(p) for p in ports if self.layout.leave(p)[:2] not in detected}

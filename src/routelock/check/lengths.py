@@ -16,17 +16,27 @@ class Lengths:
         self._known: dict[tuple[SignalId, str], int] = {}
 
     def required_mm(self, signal: Signal, kind: Kind, mode: Mode) -> int:
-        table = "shunt" if kind == "shunt" else "long" if mode == "long" and self.rules.long else "short"
+        table = (
+            "shunt"
+            if kind == "shunt"
+            else "long"
+            if mode == "long" and self.rules.long
+            else "short"
+        )
         if (signal.id, table) not in self._known:
             given = signal.overlap.length_mm.get(table)
-            self._known[signal.id, table] = self._from_table(signal, table) if given is None else given
+            self._known[signal.id, table] = (
+                self._from_table(signal, table) if given is None else given
+            )
         return self._known[signal.id, table]
 
     def short_mm(self, signal: Signal) -> int:
         """The longest overrun past a signal in the short mode."""
         if not self.ground.governs(signal, "train"):
             return self.required_mm(signal, "shunt", "short")
-        shunting_mm = self.required_mm(signal, "shunt", "short") if signal.id in self._shunted_to else 0
+        shunting_mm = (
+            self.required_mm(signal, "shunt", "short") if signal.id in self._shunted_to else 0
+        )
         return max(shunting_mm, self.required_mm(signal, "train", "short"))
 
     @cached_property
@@ -34,7 +44,11 @@ class Lengths:
         return max(map(self.short_mm, self.layout.signals.values()), default=0)
 
     def _from_table(self, signal: Signal, table: str) -> int:
-        rows, rulebook, back = getattr(self.rules, table), self.ground.rulebook, signal.spot.turned()
+        rows, rulebook, back = (
+            getattr(self.rules, table),
+            self.ground.rulebook,
+            signal.spot.turned(),
+        )
         longest_m = max(row.length for row in rows)
         approach_m = self.rules.shunt_approach
         if table != "shunt":
@@ -42,14 +56,18 @@ class Lengths:
             tracks = {signal.spot.track, *(stretch.track for stretch in farthest)}
             fastest_kmh = max(self.layout.tracks[track].speed_kmh or 0 for track in tracks)
             approach_m = rulebook.braking_distance_m(fastest_kmh)
-        run = [s._replace(forward=not s.forward) for s in self.ground.within(back, to_mm(approach_m))]
+        run = [
+            s._replace(forward=not s.forward) for s in self.ground.within(back, to_mm(approach_m))
+        ]
         if self.rules.gradient_beyond_signal:
             run += self.ground.within(signal.spot, to_mm(longest_m))
         fall = -min((g or 0 for s in run for _, g in self.layout.gradients_along(s)), default=0)
         for row in rows:
             too_steep = row.fall_up_to is not None and fall > row.fall_up_to
             too_short = row.usable_at_least and self._usable_mm(signal) < to_mm(row.usable_at_least)
-            if not (too_steep or too_short or (row.unless_demanded and signal.overlap.shunt_demanded)):
+            if not (
+                too_steep or too_short or (row.unless_demanded and signal.overlap.shunt_demanded)
+            ):
                 return to_mm(row.length)
         return to_mm(longest_m)
 
@@ -63,6 +81,10 @@ class Lengths:
         for distance_mm, stretch in plain:
             for other in self.layout.signals_on[stretch.track]:
                 stops = self.ground.governs(other, "train") or self.ground.governs(other, "shunt")
-                if stops and other.spot.forward == stretch.forward and stretch.holds(other.spot.at_mm):
+                if (
+                    stops
+                    and other.spot.forward == stretch.forward
+                    and stretch.holds(other.spot.at_mm)
+                ):
                     usable_mm = min(usable_mm, distance_mm + stretch.offset_mm(other.spot.at_mm))
         return usable_mm

@@ -29,20 +29,33 @@ def _first(routes: int) -> int:
 
 class Meetings:
     def __init__(
-        self, ground: Ground, overruns: Overruns, routes: Sequence[Route], footprints: Sequence[Footprint]
+        self,
+        ground: Ground,
+        overruns: Overruns,
+        routes: Sequence[Route],
+        footprints: Sequence[Footprint],
     ) -> None:
-        self.ground, self.overruns, self.routes, self.footprints = ground, overruns, routes, footprints
+        self.ground, self.overruns, self.routes, self.footprints = (
+            ground,
+            overruns,
+            routes,
+            footprints,
+        )
         self.index = RouteIndex(routes)
         self.crowd = Crowd(footprints)
-        self._offers: list[tuple[Overlap | None, int]] = []  # of the mode being judged, with their users
+        self._offers: list[
+            tuple[Overlap | None, int]
+        ] = []  # of the mode being judged, with their users
         self.met = [self.crowd.meeting(footprint) for footprint in footprints]
 
     def unsafe(self, mode: Mode) -> Iterator[Finding]:
         using = Holders(
-            [(name, route.end, route.kind) for name in route.overlaps[mode] or [None]] for route in self.routes
+            [(name, route.end, route.kind) for name in route.overlaps[mode] or [None]]
+            for route in self.routes
         )
         self._offers = [
-            (self.ground.plan.overlaps[name] if name else None, users) for (name, *_), users in using.items()
+            (self.ground.plan.overlaps[name] if name else None, users)
+            for (name, *_), users in using.items()
         ]
         reaches = [reach for offer in self._offers for reach in self._reaches(*offer, mode)]
         yield from self._routes_meet(mode)
@@ -67,7 +80,9 @@ class Meetings:
                 onward = self.index.starting.of_any([route.end, *overrun.signals])
                 yield _Reach(overlap, overrun, users & ~locked_off, permitted & ~locked_off, onward)
 
-    def _witness(self, a: Overlap | None, of_a: int, b: Overlap | None, of_b: int) -> tuple[int, int] | None:
+    def _witness(
+        self, a: Overlap | None, of_a: int, b: Overlap | None, of_b: int
+    ) -> tuple[int, int] | None:
         """A route from each set that may be set together under these overlaps."""
         if not of_a or not of_b:
             return None
@@ -87,12 +102,16 @@ class Meetings:
         plan = self.ground.plan
         for one, route in enumerate(self.routes):
             exposed = (self.met[one] & ~self.index.direct[one]) >> one << one
-            for own in [plan.overlaps[n] for n in route.overlaps[mode]] or [None] if exposed else ():
+            for own in map(plan.overlaps.get, route.overlaps[mode] or [""]) if exposed else ():
                 for theirs, users in self._offers:
                     others = users & exposed & self._permitted_by(own)
-                    if others and (pair := self._witness(own, 1 << one & self._permitted_by(theirs), theirs, others)):
+                    if others and (
+                        pair := self._witness(
+                            own, 1 << one & self._permitted_by(theirs), theirs, others
+                        )
+                    ):
                         footprints = self.footprints[one], self.footprints[pair[1]]
-                        yield self._failure(pair, (own, theirs), footprints, None, mode)
+                        yield self._failure(pair, (own, theirs), footprints, (None, None), mode)
 
     def _overrun_meets_route(self, reach: _Reach, mode: Mode) -> Iterator[Finding]:
         exposed = self.crowd.meeting(reach.overrun.footprint) & reach.exposed & ~reach.no_hazard
@@ -101,21 +120,25 @@ class Meetings:
                 mine = reach.users & self._permitted_by(theirs)
                 if pair := self._witness(reach.overlap, mine, theirs, users & exposed):
                     footprints = reach.overrun.footprint, self.footprints[pair[1]]
-                    yield self._failure(pair, (reach.overlap, theirs), footprints, reach.overrun, mode)
+                    yield self._failure(
+                        pair, (reach.overlap, theirs), footprints, (reach.overrun, None), mode
+                    )
 
     def _overruns_meet(self, a: _Reach, b: _Reach, mode: Mode) -> Iterator[Finding]:
         if a.overrun.open_under(b.overlap) and b.overrun.open_under(a.overlap):
             of_a, of_b = a.users & b.exposed & ~b.no_hazard, b.users & a.exposed & ~a.no_hazard
             if pair := self._witness(a.overlap, of_a, b.overlap, of_b):
                 footprints = a.overrun.footprint, b.overrun.footprint
-                yield self._failure(pair, (a.overlap, b.overlap), footprints, a.overrun, mode)
+                yield self._failure(
+                    pair, (a.overlap, b.overlap), footprints, (a.overrun, b.overrun), mode
+                )
 
     def _failure(
         self,
         pair: tuple[int, int],
         overlaps: tuple[Overlap | None, Overlap | None],
         footprints: tuple[Footprint, Footprint],
-        overrun: Overrun | None,
+        overruns: tuple[Overrun | None, Overrun | None],
         mode: Mode,
     ) -> Finding:
         one, other = (
@@ -124,15 +147,23 @@ class Meetings:
         )
         place, section = where_they_meet(self.ground, *footprints)
         missing = f"a claim by both on section {section}"
-        if overrun and (lock := self._turning_off(self.routes[pair[0]], overrun, footprints[1], mode)):
-            missing = f"an unconditional lock on {lock}, or {missing}"
-        message = f"may be set with {other} in the {mode} mode, and the two meet {place}. Missing: {missing}"
+        for route, overrun, met in zip(pair, overruns, footprints[::-1], strict=True):
+            if overrun and (lock := self._turning_off(self.routes[route], overrun, met, mode)):
+                missing = f"an unconditional lock on {lock}, or {missing}"
+        message = (
+            f"may be set with {other} in the {mode} mode, and the two meet {place}. Missing: "
+            f"{missing}"
+        )
         return Finding("error", "check-meeting", f"route {one}", message)
 
-    def _turning_off(self, route: Route, overrun: Overrun, other: Footprint, mode: Mode) -> str | None:
+    def _turning_off(
+        self, route: Route, overrun: Overrun, other: Footprint, mode: Mode
+    ) -> str | None:
         """The last facing point whose other leg leads clear."""
         crowd = Crowd([other])
-        clear = [o.facing for o in self.overruns.past(route, mode) if not crowd.meeting(o.footprint)]
+        clear = [
+            o.facing for o in self.overruns.past(route, mode) if not crowd.meeting(o.footprint)
+        ]
         for depth in reversed(range(len(overrun.facing))):
             aside = (*overrun.facing[:depth], opposite(overrun.facing[depth]))
             if any(facing[: depth + 1] == aside for facing in clear):
@@ -152,7 +183,9 @@ class Meetings:
                 ways.append((overrun, users & ~locked_off, bars))
         crowd = Crowd([overrun.footprint for overrun, _, _ in ways])
         needing = Holders(overrun.facing for overrun, _, _ in ways)
-        clashes = [crowd.meeting(o.footprint) | needing.of_any(map(opposite, o.facing)) for o, _, _ in ways]
+        clashes = [
+            crowd.meeting(o.footprint) | needing.of_any(map(opposite, o.facing)) for o, _, _ in ways
+        ]
         own_ways = Holders(members(users) for _, users, _ in ways)
         movements = MovementIndex.of(index, self.ground.plan.overlaps, mode)
         bare = index.everyone & ~union(users for _, users, _ in ways)
@@ -163,10 +196,19 @@ class Meetings:
                 lost &= union(~ways[way][2] & index.everyone for way in members(own_ways[number]))
             if not lost:
                 continue
-            open_to = bitset(n for n, (_, users, bars) in enumerate(ways) if users & lost and not bars >> number & 1)
+            open_to = bitset(
+                n
+                for n, (_, users, bars) in enumerate(ways)
+                if users & lost and not bars >> number & 1
+            )
             safe = 0 if own_ways[number] else bare | union(ways[n][1] for n in members(open_to))
             for way in members(own_ways[number]):
-                safe |= (bare | union(ways[n][1] for n in members(open_to & ~clashes[way]))) & ~ways[way][2]
+                safe |= (
+                    bare | union(ways[n][1] for n in members(open_to & ~clashes[way]))
+                ) & ~ways[way][2]
             if others := [self.routes[other].id for other in members(lost & safe)]:
-                message = f"in the {mode} mode it excludes {some(others, 50)}, though they could be safe together"
+                message = (
+                    f"in the {mode} mode it excludes {some(others, 50)}, though they could be "
+                    "safe together"
+                )
                 yield Finding("note", "needless-exclusion", f"route {route.id}", message)

@@ -40,7 +40,9 @@ class Overruns:
         return self._known[signal.id, length_mm]
 
     def _follow(self, signal: Signal, length_mm: int) -> Iterator[Overrun]:
-        Partial = tuple[Spot, int, tuple[Stretch, ...], tuple[Port, ...], tuple[Lock, ...], tuple[Lock, ...]]
+        Partial = tuple[
+            Spot, int, tuple[Stretch, ...], tuple[Port, ...], tuple[Lock, ...], tuple[Lock, ...]
+        ]
         pending: list[Partial] = [(signal.spot, length_mm, (), (), (), ())]
         while pending:
             spot, left_mm, stretches, ports, facing, trailing = pending.pop()
@@ -79,26 +81,42 @@ class Overruns:
             problems.append(f"it has no {mode} overlap, but needs {metres(required_mm)} m")
         for name in route.overlaps[mode]:
             if overlaps[name].signal != route.end:
-                problems.append(f"its overlap {name} lies past {overlaps[name].signal}, not {route.end}")
+                problems.append(
+                    f"its overlap {name} lies past {overlaps[name].signal}, not {route.end}"
+                )
             for machine, position in overlaps[name].points.items():
-                if (route.points.get(machine) or route.flank.points.get(machine, position)) != position:
+                if (
+                    route.points.get(machine) or route.flank.points.get(machine, position)
+                ) != position:
                     problems.append(f"it and its overlap {name} lock {machine} against each other")
         return (Finding("error", "check-overlap", f"route {route.id}", p) for p in problems)
 
     def overlap_faults(self, overlap: Overlap, route: Route, mode: Mode) -> Iterator[Finding]:
         """`route` is any one that uses the overlap."""
-        required_mm = self.lengths.required_mm(self.layout.signals[overlap.signal], route.kind, mode)
+        required_mm = self.lengths.required_mm(
+            self.layout.signals[overlap.signal], route.kind, mode
+        )
         locking, problems = self.ground.rulebook.overlaps.locks_points, []
         if overlap.length_mm < required_mm:
-            problems.append(f"it is {metres(overlap.length_mm)} m long, but {metres(required_mm)} m are required")
+            problems.append(
+                f"it is {metres(overlap.length_mm)} m long, but {metres(required_mm)} m are "
+                "required"
+            )
         if overlap.points and not locking:
             problems.append("it locks points, which this rulebook does not allow")
         for overrun in self.past(route, mode):
             if not overrun.open_under(overlap):
                 continue
             for lock in overrun.trailing:
-                if opposite(lock) in overlap.points.items() and lock[0] not in dict(overrun.facing) and opposite(lock) not in overrun.trailing:
-                    problems.append(f"an overrun would run through {lock[0]}, which it locks {opposite(lock)[1]}")
+                if (
+                    opposite(lock) in overlap.points.items()
+                    and lock[0] not in dict(overrun.facing)
+                    and opposite(lock) not in overrun.trailing
+                ):
+                    problems.append(
+                        f"an overrun would run through {lock[0]}, which it locks "
+                        f"{opposite(lock)[1]}"
+                    )
             run = [name for s in overrun.footprint.stretches for name, _ in self.ground.sections(s)]
             needed = run[:1] if locking else run
             for name in overrun.signals:  # a train may be waiting there

@@ -1,7 +1,7 @@
 """Is each route a real path, with the right points and sections?"""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -58,8 +58,12 @@ class Tracer:
         if start is None:
             raise NoPathError(f"it starts at {route.start}, which is no signal of the layout")
         if route.tracks[:1] != (start.spot.track,):
-            raise NoPathError(f"its tracks do not begin with {start.spot.track}, where {start.id} is")
-        if not start.start.get(route.kind, start.type in getattr(self.ground.rulebook.routes, route.kind).starts):
+            raise NoPathError(
+                f"its tracks do not begin with {start.spot.track}, where {start.id} is"
+            )
+        if not start.start.get(
+            route.kind, start.type in getattr(self.ground.rulebook.routes, route.kind).starts
+        ):
             raise NoPathError(f"signal {start.id} starts no {route.kind} routes")
         steps: list[_Step] = []
         spot = start.spot
@@ -76,7 +80,9 @@ class Tracer:
             spot = step.onward or spot
         return steps
 
-    def _new_steps(self, route: Route, spot: Spot, first: bool, following: TrackId | None) -> Iterator[_Step]:
+    def _new_steps(
+        self, route: Route, spot: Spot, first: bool, following: TrackId | None
+    ) -> Iterator[_Step]:
         stretch = self.layout.ahead(spot)
         if following is None:
             yield self._step(route, self._last(route, stretch, first), first, None, None)
@@ -88,7 +94,10 @@ class Tracer:
             yield self._step(route, stretch, first, passage, onward)
 
     def _last(self, route: Route, stretch: Stretch, first: bool) -> Stretch:
-        end, node = self.layout.signals.get(SignalId(route.end)), self.layout.port_ahead(stretch).node
+        end, node = (
+            self.layout.signals.get(SignalId(route.end)),
+            self.layout.port_ahead(stretch).node,
+        )
         if end is None and node == route.end and not self.layout.nodes[node].passages:
             return stretch
         if (
@@ -96,19 +105,30 @@ class Tracer:
             or (end.spot.track, end.spot.forward) != (stretch.track, stretch.forward)
             or stretch.offset_mm(end.spot.at_mm) < first
         ):
-            raise NoPathError(f"its last track, {stretch.track}, does not lead to the face of {route.end}")
+            raise NoPathError(
+                f"its last track, {stretch.track}, does not lead to the face of {route.end}"
+            )
         if not self.ground.governs(end, route.kind):
             raise NoPathError(f"signal {end.id} stops no {route.kind} moves")
         return Stretch.between(stretch.start, end.spot.at_mm)
 
     def _step(
-        self, route: Route, stretch: Stretch, first: bool, passage: Passage | None, onward: Spot | None
+        self,
+        route: Route,
+        stretch: Stretch,
+        first: bool,
+        passage: Passage | None,
+        onward: Spot | None,
     ) -> _Step:
         layout, problems = self.layout, []
         at_signal = passage is None and route.end in layout.signals
         for signal in layout.signals_on[stretch.track]:
             passed = first <= stretch.offset_mm(signal.spot.at_mm) <= stretch.length_mm - at_signal
-            if passed and signal.spot.forward == stretch.forward and self.ground.governs(signal, route.kind):
+            if (
+                passed
+                and signal.spot.forward == stretch.forward
+                and self.ground.governs(signal, route.kind)
+            ):
                 problems.append(f"it runs past signal {signal.id}")
         if route.kind == "train" and layout.tracks[stretch.track].shunting_only:
             problems.append(f"it takes a train over the shunting-only track {stretch.track}")
@@ -123,12 +143,18 @@ class Tracer:
             sections.append((self.ground.section_at(ports[0]), _A_NODE_MM))
             locks += passage.locks
         unused = tuple(Port(port.node, BESIDE[port.name]) for port in ports if port.name in BESIDE)
-        return _Step(stretch, onward, tuple(ports), unused, tuple(locks), tuple(sections), tuple(problems))
+        return _Step(
+            stretch, onward, tuple(ports), unused, tuple(locks), tuple(sections), tuple(problems)
+        )
 
     def _locks(self, route: Route, needed: list[Lock]) -> Iterator[str]:
         for machine, position in needed:
             if route.points.get(machine) != position:
-                has = f"locks it {route.points[machine]}" if machine in route.points else "does not lock it"
+                has = (
+                    f"locks it {route.points[machine]}"
+                    if machine in route.points
+                    else "does not lock it"
+                )
                 yield f"it needs {machine} {position}, but {has}"
         if len(route.points) != len(needed):
             for machine in sorted(route.points.keys() - dict(needed).keys()):
@@ -136,7 +162,10 @@ class Tracer:
         for guards in (route.flank.points, route.flank.passable):
             for machine in sorted(guards.keys() & route.points.keys()):
                 if guards[machine] != route.points[machine]:
-                    yield f"it wants {machine} both {route.points[machine]} and, as a guard, {guards[machine]}"
+                    yield (
+                        f"it wants {machine} both {route.points[machine]} and, as a guard, "
+                        f"{guards[machine]}"
+                    )
 
     def _sections(self, route: Route, shares: list[tuple[SectionId, int]]) -> Iterator[str]:
         run = [(name, sum(mm for _, mm in same)) for name, same in groupby(shares, lambda s: s[0])]
@@ -148,12 +177,17 @@ class Tracer:
         if len(run) > 1 and ends_at_signal and run[-1][1] <= self.ground.tolerance_mm(before=True):
             slivers.add(len(run) - 1)
         claimed, optional = set(route.sections), {run[at][0] for at in slivers}
-        needed = list(dict.fromkeys([name for at, (name, _) in enumerate(run) if at not in slivers]))
+        needed = list(
+            dict.fromkeys([name for at, (name, _) in enumerate(run) if at not in slivers])
+        )
         if not needed and run and claimed.isdisjoint(optional):
             needed = [run[-1][0]]
         ordered = [name for name in needed if name not in optional]
         if not claimed.issuperset(needed):
-            yield f"it runs over {', '.join(n for n in needed if n not in claimed)}, but does not claim it"
+            yield (
+                f"it runs over {', '.join(n for n in needed if n not in claimed)}, but does not "
+                "claim it"
+            )
         elif list(filter(set(ordered).__contains__, dict.fromkeys(route.sections))) != ordered:
             yield f"its sections are not in running order, which is {', '.join(needed)}"
 
@@ -164,13 +198,17 @@ _A_NODE_MM = 10**12  # a section that holds a node on the way is never a sliver
 def name_faults(ground: Ground, plan: Plan) -> Iterator[Finding]:
     """Every name in the plan must mean something, and each row have its own."""
     layout = ground.layout
-    positions = {(m, p) for n in layout.nodes.values() for m in n.machines for p in ("left", "right")}
+    positions = {
+        (m, p) for n in layout.nodes.values() for m in n.machines for p in ("left", "right")
+    }
     positions |= {(machine, p) for machine in layout.derailers for p in ("on", "off")}
     sections, signals, overlaps = set(plan.sections), set(layout.signals), set(plan.overlaps)
 
-    def unknown(subject: str, what: str, names: set[str]) -> Iterator[Finding]:
+    def unknown(subject: str, what: str, names: Iterable[str]) -> Iterator[Finding]:
         for name in sorted(names):
-            yield Finding("error", "check-names", subject, f"it names {what} {name}, which does not exist")
+            yield Finding(
+                "error", "check-names", subject, f"it names {what} {name}, which does not exist"
+            )
 
     def settings(locks: set[Lock]) -> set[str]:
         return {f"{machine} {position}" for machine, position in locks - positions}
@@ -182,10 +220,16 @@ def name_faults(ground: Ground, plan: Plan) -> Iterator[Finding]:
         subject, flank = f"route {route.id}", route.flank
         yield from unknown(subject, "section", {*route.sections, *flank.sections} - sections)
         yield from unknown(subject, "signal", {*flank.signals, *flank.barred_ends} - signals)
-        yield from unknown(subject, "overlap", {*route.overlaps["short"], *route.overlaps["long"]} - overlaps)
+        yield from unknown(
+            subject, "overlap", {*route.overlaps["short"], *route.overlaps["long"]} - overlaps
+        )
         yield from unknown(subject, "via button", set(route.via) - plan.via_buttons.keys())
-        yield from unknown(subject, "the lock", settings({*route.firm_locks, *flank.passable.items()}))
+        yield from unknown(
+            subject, "the lock", settings({*route.firm_locks, *flank.passable.items()})
+        )
     for name, overlap in plan.overlaps.items():
-        yield from unknown(f"overlap {name}", "section", {*overlap.sections, *overlap.vacant} - sections)
+        yield from unknown(
+            f"overlap {name}", "section", {*overlap.sections, *overlap.vacant} - sections
+        )
         yield from unknown(f"overlap {name}", "signal", {overlap.signal} - signals)
         yield from unknown(f"overlap {name}", "the lock", settings(set(overlap.points.items())))

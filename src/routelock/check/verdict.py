@@ -14,10 +14,14 @@ from routelock.plan.model import MODES, Plan
 from routelock.rulebook.model import Rulebook
 
 
-def check(layout: Layout, rulebook: Rulebook, plan: Plan, *, needless: bool = False) -> tuple[Finding, ...]:
+def check(
+    layout: Layout, rulebook: Rulebook, plan: Plan, *, needless: bool = False
+) -> tuple[Finding, ...]:
     """An error among the findings means that the plan is not safe, or not a plan of this layout."""
     given = rulebook.defaults
-    layout, _ = with_defaults(layout, Defaults(given.speed, given.diverging_speed, to_mm(given.clearance)))
+    layout, _ = with_defaults(
+        layout, Defaults(given.speed, given.diverging_speed, to_mm(given.clearance))
+    )
     ground = Ground(layout, rulebook, plan)
     findings = [*ground.section_faults(), *name_faults(ground, plan)]
     if findings:
@@ -37,11 +41,16 @@ def check(layout: Layout, rulebook: Rulebook, plan: Plan, *, needless: bool = Fa
         for mode in MODES:
             findings += overruns.route_faults(route, mode)
             for name in route.overlaps[mode]:
-                if plan.overlaps[name].signal == route.end and (name, route.kind, mode) not in judged:
+                if (
+                    plan.overlaps[name].signal == route.end
+                    and (name, route.kind, mode) not in judged
+                ):
                     judged.add((name, route.kind, mode))
                     findings += overruns.overlap_faults(plan.overlaps[name], route, mode)
     meetings = Meetings(ground, overruns, routes, footprints)
-    alike = not rulebook.overlaps.long and all(r.overlaps["short"] == r.overlaps["long"] for r in routes)
+    alike = not rulebook.overlaps.long and all(
+        r.overlaps["short"] == r.overlaps["long"] for r in routes
+    )
     for mode in MODES[:1] if alike else MODES:
         findings += meetings.unsafe(mode)
         findings += meetings.needless(mode) if needless else ()

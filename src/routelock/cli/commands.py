@@ -1,25 +1,26 @@
 """The commands and their options. Each imports what it needs, so that `--help` is quick."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from routelock.base.version import __version__
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
-Ranking = StrEnum("Ranking", {"STEPWISE": "stepwise", "GLOBAL": "global"})
-Overlaps = StrEnum("Overlaps", ["routes", "distance", "staged", "optimal"])
-Only = StrEnum("Only", ["plan"])
-BuiltIn = StrEnum("BuiltIn", ["mav", "hev"])
 
-Layout = Annotated[Path, typer.Argument(metavar="LAYOUT", help="The track layout, in any format read.")]
+Layout = Annotated[
+    Path, typer.Argument(metavar="LAYOUT", help="The track layout, in any format read.")
+]
 Rulebook = Annotated[
-    str | None, typer.Option(metavar="mav|hev|FILE", help="The rules to follow, in place of the layout's.")
+    str | None,
+    typer.Option(metavar="mav|hev|FILE", help="The rules to follow, in place of the layout's."),
 ]
 
 
@@ -46,21 +47,29 @@ def design(
     layout: Layout,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")],
     rulebook: Rulebook = None,
-    ranking: Annotated[Ranking | None, typer.Option(help="How default routes are chosen.")] = None,
-    overlaps: Annotated[Overlaps | None, typer.Option(help="How overlaps are formed.")] = None,
-    only: Annotated[Only | None, typer.Option(help="Write plan.json alone.")] = None,
+    ranking: Annotated[
+        Literal["stepwise", "global"] | None, typer.Option(help="How default routes are chosen.")
+    ] = None,
+    overlaps: Annotated[
+        Literal["routes", "distance", "staged", "optimal"] | None,
+        typer.Option(help="How overlaps are formed."),
+    ] = None,
+    only: Annotated[Literal["plan"] | None, typer.Option(help="Write plan.json alone.")] = None,
     max_variants: Annotated[
         int, typer.Option(min=1, metavar="N", help="List this many for each start and destination.")
     ] = 1000,
     add_detectors: Annotated[
-        bool, typer.Option("--add-detectors", help="Assume detectors where signals and points lack them.")
+        bool,
+        typer.Option(
+            "--add-detectors", help="Assume detectors where signals and points lack them."
+        ),
     ] = False,
 ) -> None:
     """Write the control tables of a layout, and check them."""
     from routelock.api.designing import Options, design_file, write_package
     from routelock.cli import summary
 
-    options = Options(ranking and ranking.value, overlaps and overlaps.value, max_variants, add_detectors)
+    options = Options(ranking, overlaps, max_variants, add_detectors)
     designed = design_file(layout, rulebook, options)
     written = write_package(designed, out, only is not None)
     summary.of_design(designed.plan, out, written)
@@ -70,7 +79,9 @@ def design(
 @app.command()
 def check(
     layout: Layout,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json, also one edited by hand.")],
+    plan: Annotated[
+        Path, typer.Argument(metavar="PLAN", help="A plan.json, also one edited by hand.")
+    ],
     rulebook: Rulebook = None,
 ) -> None:
     """Judge whether a plan is safe on a layout, and list its needless exclusions."""
@@ -83,8 +94,8 @@ def check(
 
 
 @app.command()
-def rulebook(name: Annotated[BuiltIn, typer.Argument(metavar="mav|hev")]) -> None:
+def rulebook(name: Annotated[Literal["mav", "hev"], typer.Argument(metavar="mav|hev")]) -> None:
     """Print a built-in rulebook, to copy and edit."""
     from routelock.rulebook.load import built_in_text
 
-    typer.echo(built_in_text(name.value).encode(), nl=False)
+    typer.echo(built_in_text(name).encode(), nl=False)

@@ -45,7 +45,10 @@ def of_design(plan: Plan, folder: Path, written: Sequence[str]) -> None:
     for mode, by_method in plan.figures.items():
         for method, f in by_method.items():
             name, used = f"{mode}, {method}", "  <- used" * (method == origin.overlaps)
-            say(f"  {name:<18}{f.simultaneous_pairs:>20,}{f.direction_choices:>9}{f.point_locks:>13}{used}")
+            say(
+                "  "
+                f"{name:<18}{f.simultaneous_pairs:>20,}{f.direction_choices:>9}{f.point_locks:>13}{used}"
+            )
     say("")
     _findings(plan.findings)
     say(status(plan))
@@ -64,7 +67,10 @@ def _findings(findings: Sequence[Finding]) -> None:
         else:
             hidden[f"{finding.severity} [{finding.rule}]"] += 1
     if hidden:
-        say("Also, in the plan's findings: " + ", ".join(f"{n:,} {rule}" for rule, n in hidden.items()))
+        say(
+            "Also, in the plan's findings: "
+            + ", ".join(f"{n:,} {rule}" for rule, n in hidden.items())
+        )
 
 
 def of_check(plan: Plan, findings: Sequence[Finding]) -> None:

@@ -110,7 +110,9 @@ class Network:
             name = port.node if port.name == "tip" else str(port)
             vertex = self._vertices[role, port] = Vertex(role, name, port.node)
             if role != "end":
-                self._pending.append((vertex, port if role == "facing" else self.layout.leave(port)))
+                self._pending.append(
+                    (vertex, port if role == "facing" else self.layout.leave(port))
+                )
         return self._vertices[role, port]
 
     def _follow(self, tail: Vertex, step: Spot | Passage) -> None:

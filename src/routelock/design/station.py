@@ -172,7 +172,9 @@ class Station:
                     if towards and stops and piece.holds(signal.spot):
                         message = f"a vehicle waiting at it fouls {leg}: it stands inside {mark}"
                         subject = f"signal {signal.id}"
-                        self.findings.append(Finding("warning", "signal-in-clearance", subject, message))
+                        self.findings.append(
+                            Finding("warning", "signal-in-clearance", subject, message)
+                        )
 
     def _speed_limits(self) -> dict[TrackId, list[tuple[Stretch, float, bool | None]]]:
         limits: dict[TrackId, list[tuple[Stretch, float, bool | None]]] = {}

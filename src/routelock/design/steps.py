@@ -35,7 +35,9 @@ class Options:
     add_detectors: bool = False
 
 
-def completed(layout: Layout, rulebook: Rulebook, add_detectors: bool) -> tuple[Layout, list[Finding]]:
+def completed(
+    layout: Layout, rulebook: Rulebook, add_detectors: bool
+) -> tuple[Layout, list[Finding]]:
     given, detection = rulebook.defaults, rulebook.detection
     defaults = Defaults(given.speed, given.diverging_speed, to_mm(given.clearance))
     layout, notes = with_defaults(layout, defaults)
@@ -64,7 +66,9 @@ def design(layout: Layout, rulebook: Rulebook, options: Options, file: str = "la
 
     searcher = Searcher(network, _overruns_mm(station, ranked))
     links = dict.fromkeys((link, choice.kind) for choice, v in listed for link in v.path)
-    flanks = Flanks(searcher, dict.fromkeys((leg, k) for link, k in links for leg in link.unused_legs))
+    flanks = Flanks(
+        searcher, dict.fromkeys((leg, k) for link, k in links for leg in link.unused_legs)
+    )
     routes = [
         assemble.route_of(station, flanks, choice, v, ids[v], buttons.on(v.path) if v.rank else ())
         for choice, v in listed
@@ -132,7 +136,9 @@ def _overruns_mm(station: Station, ranked: Ranked) -> dict[SignalId, int]:
         kinds = [kind for kind in KINDS if name in station.stops[kind]]
         kinds = [kind for kind in kinds if kind == kinds[0] or (name, kind) in ending]
         if kinds:
-            overruns[name] = max(overlap_length(station, signal, k, "short").length_mm for k in kinds)
+            overruns[name] = max(
+                overlap_length(station, signal, k, "short").length_mm for k in kinds
+            )
     return overruns
 
 

@@ -29,7 +29,9 @@ class Draft:
     def add(self, collection: str, name: str, line: Line, **fields: Any) -> Record:
         """Add an object, without its empty fields. `from_` stands for `from`."""
         record = Record(line)
-        record.update((key.rstrip("_"), value) for key, value in fields.items() if value is not None)
+        record.update(
+            (key.rstrip("_"), value) for key, value in fields.items() if value is not None
+        )
         self.data.setdefault(collection, Record()).put(name, record, line)
         return record
 
@@ -44,10 +46,14 @@ class Draft:
         self.findings.append(assumed(subject, message))
 
     def repair(self, subject: str, message: str, *, serious: bool = False) -> None:
-        self.findings.append(Finding("warning" if serious else "note", "repaired", subject, message))
+        self.findings.append(
+            Finding("warning" if serious else "note", "repaired", subject, message)
+        )
 
     def leave_out(self, subject: str, message: str, *, serious: bool = False) -> None:
-        self.findings.append(Finding("warning" if serious else "note", "left-out", subject, message))
+        self.findings.append(
+            Finding("warning" if serious else "note", "left-out", subject, message)
+        )
 
     def doubt(self, subject: str, message: str) -> None:
         self.findings.append(Finding("warning", "doubtful-input", subject, message))

@@ -40,7 +40,8 @@ def _keys(kind: type) -> list[tuple[str, str]]:
 
 def _as_json(thing: Any) -> dict[str, Any]:
     row = {}
-    for name, key in _keys(type(thing)):
+    kind: type = type(thing)
+    for name, key in _keys(kind):
         value = getattr(thing, name)
         if name != key and value is not None:
             value = metres(value) if name.endswith("_mm") else plain(value)
@@ -100,7 +101,9 @@ def read_plan(path: Path) -> Plan:
     for route in plan.routes:
         for mode in MODES:
             if mode not in route.overlaps:
-                faults.append(Fault(f"route {route.id}", f"lists no '{mode}' overlaps", "Add the list."))
+                faults.append(
+                    Fault(f"route {route.id}", f"lists no '{mode}' overlaps", "Add the list.")
+                )
     if faults:
         raise InputError(file, faults)
     return plan
@@ -110,7 +113,10 @@ def read_plan(path: Path) -> Plan:
 def _hints(kind: type) -> dict[str, Any]:
     hints = typing.get_type_hints(kind)
     if kind is Plan:
-        hints |= {"sections": Mapping[str, tuple[_Piece, ...]], "via_buttons": Mapping[str, _Button]}
+        hints |= {
+            "sections": Mapping[str, tuple[_Piece, ...]],
+            "via_buttons": Mapping[str, _Button],
+        }
     return hints
 
 
@@ -131,9 +137,16 @@ class _Decoder:
         found = {}
         for field, (name, key) in zip(dataclasses.fields(kind), _keys(kind), strict=True):
             if key in data:
-                found[name] = self._reader(_hints(kind)[name], name.endswith("_mm"))(data[key], f"{where} {key}")
-            elif field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING:
-                self.faults.append(Fault(where.strip() or "plan", f"'{key}' is missing", f"Add '{key}'."))
+                found[name] = self._reader(_hints(kind)[name], name.endswith("_mm"))(
+                    data[key], f"{where} {key}"
+                )
+            elif (
+                field.default is dataclasses.MISSING
+                and field.default_factory is dataclasses.MISSING
+            ):
+                self.faults.append(
+                    Fault(where.strip() or "plan", f"'{key}' is missing", f"Add '{key}'.")
+                )
         return found
 
     def _reader(self, hint: Any, in_mm: bool = False) -> _Read:
@@ -161,7 +174,9 @@ class _Decoder:
         if hint is Any:
             return lambda value, _: value
         wanted = "text in quotes" if hint is str else "true or false"
-        return lambda value, where: value if type(value) is hint else self._fail(where, value, wanted)
+        return lambda value, where: (
+            value if type(value) is hint else self._fail(where, value, wanted)
+        )
 
     def _number(self, value: Any, where: str, in_mm: bool) -> Any:
         if type(value) is int and not in_mm:

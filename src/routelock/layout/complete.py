@@ -48,7 +48,9 @@ def with_defaults(layout: Layout, defaults: Defaults) -> tuple[Layout, list[Find
 
 def _node(layout: Layout, node: Node, defaults: Defaults, notes: list[Finding]) -> Node:
     subject = f"{node.type.replace('_', ' ')} {node.id}"
-    if any(way.speed_kmh is None and not _known_straight(node, way.straight) for way in node.passages):
+    if any(
+        way.speed_kmh is None and not _known_straight(node, way.straight) for way in node.passages
+    ):
         node = replace(node, diverging_speed_kmh=defaults.diverging_speed_kmh)
         notes.append(assumed(subject, f"diverging speed of {defaults.diverging_speed_kmh:g} km/h"))
     if node.type == "point" and not node.straight and len(node.leg_speed_kmh) < 2:

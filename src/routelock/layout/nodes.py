@@ -61,6 +61,9 @@ class Label:
     y: float | None = None
 
 
+NO_LABEL = Label()
+
+
 @dataclass(frozen=True)
 class Node:
     id: NodeId
@@ -76,7 +79,7 @@ class Node:
     throw_time_s: float | None = None
     turnout: str | None = None
     no_end: frozenset[Kind] = frozenset()
-    label: Label = Label()
+    label: Label = NO_LABEL
 
     @property
     def ports(self) -> tuple[str, ...]:
@@ -94,7 +97,9 @@ class Node:
     @cached_property
     def straight_leg(self) -> str | None:
         """Where the straight leg is not given, the faster leg counts as straight."""
-        speeds = [self.leg_speed_kmh.get(leg, self.diverging_speed_kmh) for leg in ("left", "right")]
+        speeds = [
+            self.leg_speed_kmh.get(leg, self.diverging_speed_kmh) for leg in ("left", "right")
+        ]
         left, right = speeds
         if self.straight or left is None or right is None or left == right:
             return self.straight

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from routelock.layout.ids import Kind, MachineId, NodeId, Port, SignalId, Spot, Stretch, TrackId
-from routelock.layout.nodes import Label, Leg
+from routelock.layout.nodes import NO_LABEL, Label, Leg
 
 SignalType = Literal[
     "main",
@@ -31,7 +31,7 @@ class Track:
     speed_kmh: float | None = None
     gradient: float | None = None  # per mille, rising from start to end
     shunting_only: bool = False
-    label: Label = Label()
+    label: Label = NO_LABEL
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Signal:
     sight_mm: int | None = None
     automatic_end: bool = False
     start_check: bool = False
-    label: Label = Label()
+    label: Label = NO_LABEL
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Detector:
     track: TrackId
     at_mm: int
     type: Literal["axle_counter", "insulated_joint"] | None = None
-    label: Label = Label()
+    label: Label = NO_LABEL
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Derailer:
     track: TrackId
     at_mm: int
     stops_forward: bool | None = None  # None: it stops vehicles from either side
-    label: Label = Label()
+    label: Label = NO_LABEL
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Zone:
 class Platform:
     id: str
     stretch: Stretch
-    label: Label = Label()
+    label: Label = NO_LABEL
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ class LevelCrossing:
     barriers: bool | None = None
     width_mm: int | None = None
     angle_deg: float | None = None
-    label: Label = Label()
+    label: Label = NO_LABEL
 
 
 @dataclass(frozen=True)

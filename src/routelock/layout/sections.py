@@ -22,7 +22,9 @@ class Sections:
         for detector in layout.detectors:
             detected[detector.track].add(detector.at_mm)
         self.detected: Mapping[TrackId, set[int]] = detected
-        self._cuts = {t.id: sorted({0, t.length_mm, *detected[t.id]}) for t in layout.tracks.values()}
+        self._cuts = {
+            t.id: sorted({0, t.length_mm, *detected[t.id]}) for t in layout.tracks.values()
+        }
         groups = self._connected(layout)
         names = self._names(layout, groups)
         self._of = {part: name for name, group in zip(names, groups, strict=True) for part in group}

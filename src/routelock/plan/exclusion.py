@@ -129,7 +129,10 @@ class MovementIndex:
     def _clashes(self) -> list[tuple[int, int]]:
         """For each overlap, those that lock against it and those that claim against it."""
         return [
-            (self._locking.of_any(map(opposite, o.points.items())), self._claiming.of_any(o.sections))
+            (
+                self._locking.of_any(map(opposite, o.points.items())),
+                self._claiming.of_any(o.sections),
+            )
             for o in self.overlaps
         ]
 

@@ -51,7 +51,9 @@ class Conflicts:
         if self.index.direct[one] >> other & 1:
             return list(causes((a, None), (b, None)))
         pairs = (
-            pair for mode in MODES for pair in product(self._choices(a, mode), self._choices(b, mode))
+            pair
+            for mode in MODES
+            for pair in product(self._choices(a, mode), self._choices(b, mode))
         )
         return list(dict.fromkeys(cause for x, y in pairs for cause in causes((a, x), (b, y))))
 
@@ -112,18 +114,24 @@ def _by_cause(plan: Plan, index: RouteIndex) -> Table:
         for name in plan.sections
         if index.claiming[name] or name in claiming
     ]
-    for lock in sorted({*index.locking, *index.asking, *locking}, key=lambda x: (natural(x[0]), x[1])):
+    for lock in sorted(
+        {*index.locking, *index.asking, *locking}, key=lambda x: (natural(x[0]), x[1])
+    ):
         against = opposite(lock)
         if lock < against:
             sides = (names(index.locking[x], locking.get(x, ())) for x in (lock, against))
             rows.append(("point", " ".join(lock), *sides))
         asking, running = index.asking[lock], index.running_over[against]
         rows.append(("passable guard point", " ".join(lock), names(asking), names(running)))
-    rows += [("held signal", s, names(r), names(index.starting[s])) for s, r in index.holding.items()]
+    rows += [
+        ("held signal", s, names(r), names(index.starting[s])) for s, r in index.holding.items()
+    ]
     rows += [("barred end", s, names(r), names(index.ending[s])) for s, r in index.barring.items()]
     purpose = (
         f"There are over {MOST_PAIRS_IN_LIST:,} conflicting pairs, so all are listed by cause. An "
         "overlap's sections do not count against the routes that carry on from its signal."
     )
     columns = ("Cause", "Object", "These", "Exclude")
-    return Table(NAMES[2], "Conflicts by cause", purpose, columns, [r for r in rows if r[2] and r[3]])
+    return Table(
+        NAMES[2], "Conflicts by cause", purpose, columns, [r for r in rows if r[2] and r[3]]
+    )

@@ -6,7 +6,12 @@ from routelock.base.units import metres, plain
 from routelock.plan.model import MODES, FlankSearch, Mode, Plan
 from routelock.report.table import Cell, Table, listed, locks, yes
 
-_OPEN = {"buffer": "siding to", "line": "line at", "limit": "search limit on", "switched_off": "switched off at"}
+_OPEN = {
+    "buffer": "siding to",
+    "line": "line at",
+    "limit": "search limit on",
+    "switched_off": "switched off at",
+}
 
 
 def findings(plan: Plan) -> Table:
@@ -83,13 +88,22 @@ def flanks(plan: Plan) -> Table:
         *("Search", "Kind", "Guard points", "Signals held (past the mark)", "Ends barred"),
         *("Sections vacant", "May pass on to", "Open"),
     )
-    rows = [(name, search.kind, *_protection(search)) for name, search in plan.flank_searches.items()]
+    rows = [
+        (name, search.kind, *_protection(search)) for name, search in plan.flank_searches.items()
+    ]
     purpose = "What guards each unused leg, and what takes over behind a point that passes on."
     return Table("flank-protection", "Flank protection", purpose, columns, rows)
 
 
 def two_way_guards(plan: Plan) -> Table:
-    columns = ("Point", "Asked left by", "Asked right by", "By two routes", "By one route", "Passes on to")
+    columns = (
+        "Point",
+        "Asked left by",
+        "Asked right by",
+        "By two routes",
+        "By one route",
+        "Passes on to",
+    )
     rows = [
         (
             *(g.machine, listed(g.asked_left_by), listed(g.asked_right_by)),
@@ -102,7 +116,16 @@ def two_way_guards(plan: Plan) -> Table:
 
 
 def composites(plan: Plan) -> Table:
-    columns = ("Composite", "Kind", "Start", "End", "Rank", "Intermediate signals", "Parts", "Other variants")
+    columns = (
+        "Composite",
+        "Kind",
+        "Start",
+        "End",
+        "Rank",
+        "Intermediate signals",
+        "Parts",
+        "Other variants",
+    )
     rows = [
         (
             *(c.id, c.kind, c.start, c.end, c.rank, listed(c.signals), listed(c.parts)),
@@ -125,7 +148,16 @@ def relations(plan: Plan) -> Table:
 
 
 def troughs(plan: Plan) -> Table:
-    columns = ("Parting", "Meeting", "For", "Default leg", "Decided by", "Values", "Default branch", "Detour branch")
+    columns = (
+        "Parting",
+        "Meeting",
+        "For",
+        "Default leg",
+        "Decided by",
+        "Values",
+        "Default branch",
+        "Detour branch",
+    )
     rows = [
         (
             *(t.parting, t.meeting, listed(t.kinds), t.default_leg, t.criterion, t.evidence),
@@ -140,12 +172,16 @@ def troughs(plan: Plan) -> Table:
 def exclusions(plan: Plan) -> Table:
     rows = [(e.trailing, e.parting, e.leg, listed(e.kinds)) for e in plan.exclusions]
     purpose = "No default route passes the trailing point after taking this leg."
-    return Table("exclusions", "Exclusions", purpose, ("Trailing point", "Parting point", "Leg", "For"), rows)
+    return Table(
+        "exclusions", "Exclusions", purpose, ("Trailing point", "Parting point", "Leg", "For"), rows
+    )
 
 
 def via_buttons(plan: Plan) -> Table:
     purpose = "The buttons that pick alternative routes."
-    return Table("via-buttons", "Via buttons", purpose, ("Button", "Track"), list(plan.via_buttons.items()))
+    return Table(
+        "via-buttons", "Via buttons", purpose, ("Button", "Track"), list(plan.via_buttons.items())
+    )
 
 
 def sections(plan: Plan) -> Table:
@@ -158,13 +194,29 @@ def sections(plan: Plan) -> Table:
         for name, pieces in plan.sections.items()
     ]
     purpose = "The track that each detection section covers."
-    return Table("sections", "Sections", purpose, ("Section", "Length (m)", "Track, from-to (m)"), rows)
+    return Table(
+        "sections", "Sections", purpose, ("Section", "Length (m)", "Track, from-to (m)"), rows
+    )
 
 
 def figures(plan: Plan) -> Table:
-    columns = ("Mode", "Method", "Used", "Simultaneous route pairs", "Direction choices", "Point locks")
+    columns = (
+        "Mode",
+        "Method",
+        "Used",
+        "Simultaneous route pairs",
+        "Direction choices",
+        "Point locks",
+    )
     rows = [
-        (mode, method, yes(method == plan.origin.overlaps), f.simultaneous_pairs, f.direction_choices, f.point_locks)
+        (
+            mode,
+            method,
+            yes(method == plan.origin.overlaps),
+            f.simultaneous_pairs,
+            f.direction_choices,
+            f.point_locks,
+        )
         for mode, by_method in plan.figures.items()
         for method, f in by_method.items()
     ]

@@ -6,15 +6,24 @@ from collections import Counter
 
 from routelock.plan.model import Plan
 
-DISCLAIMER = "routelock is a design aid, not certified equipment. A competent person must check these tables."
+DISCLAIMER = (
+    "routelock is a design aid, not certified equipment. A competent person must check these "
+    "tables."
+)
 
 LEGEND = (
-    ("L, R", "A point lies left or right, as seen from its tip. 5a and 5b are the halves of slip 5."),
+    (
+        "L, R",
+        "A point lies left or right, as seen from its tip. 5a and 5b are the halves of slip 5.",
+    ),
     ("on, off", "A derailer or track barrier is on the rail, or off it."),
     ("Rank", "0 is the default route. An alternative is set with its via buttons."),
     ("(section)", "Claimed because the route comes inside a clearance mark in it; not run over."),
     ("Guard points", "Locked away from the route, whatever else is set."),
-    ("Passable", "Locked away, unless another route holds it the other way: then the request passes on."),
+    (
+        "Passable",
+        "Locked away, unless another route holds it the other way: then the request passes on.",
+    ),
     ("Signals held", "Held at stop: no route may start there."),
     ("Ends barred", "Nearer to the clearance mark than its overlap: no route may end there."),
     ("Open flank", "An unused leg that nothing guards in full. See the findings."),

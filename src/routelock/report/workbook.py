@@ -26,7 +26,9 @@ _FILLS = {
 
 def write_workbook(plan: Plan, tables: Sequence[Table], path: Path) -> None:
     try:
-        with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)}) as book:
+        with xlsxwriter.Workbook(
+            path, {"constant_memory": True, "tmpdir": str(path.parent)}
+        ) as book:
             # A fixed date keeps the file the same for the same input.
             book.set_properties({"title": plan.origin.name, "created": datetime(2000, 1, 1)})
             writer = _Writer(book, plan)
@@ -65,7 +67,8 @@ class _Writer:
         self.text = self._style(**self.boxed, num_format="@")
         self.number = self._style(**self.boxed)
         self.filled = {
-            key: self._style(**self.boxed, bg_color=fill, align="center") for key, fill in _FILLS.items()
+            key: self._style(**self.boxed, bg_color=fill, align="center")
+            for key, fill in _FILLS.items()
         }
 
     def _style(self, **settings: object) -> Any:
@@ -78,7 +81,9 @@ class _Writer:
         sheet.hide_gridlines(2)
         warning = "" if is_fit(self.plan) else "&C&BNOT FIT FOR USE"
         sheet.set_header(f"&L{origin.name[:80].replace('&', '&&')}{warning}&R&A")
-        sheet.set_footer(f"&Lroutelock {origin.version}, layout {origin.sha256[:12]}&RPage &P of &N")
+        sheet.set_footer(
+            f"&Lroutelock {origin.version}, layout {origin.sha256[:12]}&RPage &P of &N"
+        )
         return sheet
 
     def title_sheet(self, tables: Sequence[Table]) -> None:
@@ -87,10 +92,17 @@ class _Writer:
         sheet.set_column(0, 0, 22)
         sheet.set_column(1, 1, 84)
         sheet.write_string(0, 0, "Control tables", self.heading)
-        verdict = self._style(**self.boxed, bold=True, bg_color="#FFFFFF" if is_fit(self.plan) else _FILLS["error"])
+        verdict = self._style(
+            **self.boxed, bold=True, bg_color="#FFFFFF" if is_fit(self.plan) else _FILLS["error"]
+        )
         row = 2
-        signatures = [(role, "Name:" + " " * 50 + "Date:" + " " * 28 + "Signature:") for role in ("Designed", "Checked", "Approved")]
-        contents = [(table.title, table.purpose + ("" if table.rows else " None here.")) for table in tables]
+        signatures = [
+            (role, "Name:" + " " * 50 + "Date:" + " " * 28 + "Signature:")
+            for role in ("Designed", "Checked", "Approved")
+        ]
+        contents = [
+            (table.title, table.purpose + ("" if table.rows else " None here.")) for table in tables
+        ]
         for heading, block in (
             ("", [*title_block(self.plan), ("Result", status(self.plan)), ("Note", DISCLAIMER)]),
             ("", signatures),
@@ -115,7 +127,10 @@ class _Writer:
             self._table_sheet(name, table, rows[first : first + _MOST_ROWS])
 
     def _table_sheet(self, name: str, table: Table, rows: Sequence[Sequence[Cell]]) -> None:
-        widths = [_width(title, [row[at] for row in rows[:2000]]) for at, title in enumerate(table.columns)]
+        widths = [
+            _width(title, [row[at] for row in rows[:2000]])
+            for at, title in enumerate(table.columns)
+        ]
         if table.matrix:
             widths[1:] = [2.8] * (len(widths) - 1)
         sheet = self._sheet(name, _A3 if sum(widths) > 165 else _A4)
@@ -130,7 +145,9 @@ class _Writer:
         sheet.write_string(1, 0, table.purpose + ("" if rows else " None here."), self.small)
         head = self.head
         if table.matrix:
-            head = self._style(border=1, border_color="#999999", rotation=90, bg_color="#DDE5EE", align="center")
+            head = self._style(
+                border=1, border_color="#999999", rotation=90, bg_color="#DDE5EE", align="center"
+            )
             sheet.set_row(_HEAD_ROWS - 1, min(400, 8 + 5.5 * max(map(len, table.columns))))
         elif rows:
             sheet.autofilter(_HEAD_ROWS - 1, 0, _HEAD_ROWS - 1 + len(rows), len(widths) - 1)

@@ -58,7 +58,9 @@ class Flanks:
                 for asked in found.guards:
                     self._asked_by.setdefault(asked.lock, {})[str(found.request.port)] = None
                 waiting += found.guards
-            due = {a.behind: None for a in waiting if a.behind and opposite(a.lock) in self._asked_by}
+            due = {
+                a.behind: None for a in waiting if a.behind and opposite(a.lock) in self._asked_by
+            }
             waiting = [asked for asked in waiting if opposite(asked.lock) not in self._asked_by]
             fresh = [self._search_behind(request) for request in due if request not in self._behind]
 
@@ -70,7 +72,11 @@ class Flanks:
     def _guard(self, asked: Asked) -> Guard:
         """A lock is passable only if full protection stands behind the point."""
         behind = asked.behind
-        if not behind or opposite(asked.lock) not in self._asked_by or not self._search_behind(behind).is_full:
+        if (
+            not behind
+            or opposite(asked.lock) not in self._asked_by
+            or not self._search_behind(behind).is_full
+        ):
             return Guard(*asked.lock)
         name = self._name(behind, True)
         self._passed_to.setdefault(asked.lock[0], {})[name] = None
@@ -154,12 +160,16 @@ class Flanks:
         while both := union([s.lock_bits for s in sides]) & union([s.opposed_bits for s in sides]):
             # The route asks a point both ways: it guards the nearer side, and passes the other on.
             asking = [a for s in sides if s.lock_bits & both for a in s.found.guards]
-            for asked in sorted(asking, key=lambda a: (a.spare, a.behind is not None, a.past_mark_mm)):
+            for asked in sorted(
+                asking, key=lambda a: (a.spare, a.behind is not None, a.past_mark_mm)
+            ):
                 if self.lock_bit[asked.lock] & both & ~refused_bits:
                     refused_bits |= self.lock_bit[opposite(asked.lock)]
                     self._by_one_route.add(asked.lock[0])
             sides = [
-                self._side(leg, kind, own_bits, refused_bits) if side.lock_bits & refused_bits else side
+                self._side(leg, kind, own_bits, refused_bits)
+                if side.lock_bits & refused_bits
+                else side
                 for leg, side in zip(legs, sides, strict=True)
             ]
         firm = dict(chain.from_iterable([side.firm for side in sides]))

@@ -148,7 +148,9 @@ class _Search:
         ]
         return sorted(guards, key=lambda guard: guard[0])
 
-    def _hold(self, signal: Signal, distance_mm: int, way: tuple[tuple[SectionId, int], ...]) -> bool:
+    def _hold(
+        self, signal: Signal, distance_mm: int, way: tuple[tuple[SectionId, int], ...]
+    ) -> bool:
         """Hold a signal at stop. One that shows no stop aspect of its own ends no search."""
         overrun_mm = self.searcher.overrun_mm.get(signal.id, 0)
         self.found.signals.append(HeldSignal(signal.id, distance_mm, distance_mm < overrun_mm))
@@ -174,10 +176,14 @@ class _Search:
             self.found.guards += [replace(asked, spare=True) for asked in found.guards]
             self.found.sections |= found.sections
 
-    def _at_node(self, distance_mm: int, port: Port, way: tuple[tuple[SectionId, int], ...]) -> None:
+    def _at_node(
+        self, distance_mm: int, port: Port, way: tuple[tuple[SectionId, int], ...]
+    ) -> None:
         node, kind = self.layout.nodes[port.node], self.found.request.kind
         setting = node.flank.get(port.name)
-        mode: GuardMode = setting.guard.get(kind, "gives_or_passes") if setting else "gives_or_passes"
+        mode: GuardMode = (
+            setting.guard.get(kind, "gives_or_passes") if setting else "gives_or_passes"
+        )
         onward = []
         for threat in node.passages:
             # The route's own lock either turns the threat away, or the search has met the route.

@@ -56,7 +56,13 @@ def _candidate(problem: Problem, group: Group, demands: list[Demand]) -> Candida
     ]
     threats = union(demand.threats for demand in demands)
     return Candidate(
-        group, tuple(demands), tuple(dict.fromkeys(required)), tuple(optional), tuple(needs), users, threats
+        group,
+        tuple(demands),
+        tuple(dict.fromkeys(required)),
+        tuple(optional),
+        tuple(needs),
+        users,
+        threats,
     )
 
 

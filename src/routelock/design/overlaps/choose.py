@@ -43,7 +43,9 @@ def choose(traffic: Traffic, groups: list[Group], mode: Mode, method: OverlapMet
         problem, staged = _staged_within_limit(traffic, groups, findings)
         enter("staged", restore_claims(problem, staged))
     if method == "optimal":
-        baseline = table_of(traffic.station, traffic.index, problem.baseline).movements(traffic.index)
+        baseline = table_of(traffic.station, traffic.index, problem.baseline).movements(
+            traffic.index
+        )
         kept = [baseline.standing(route).simultaneous for route in range(len(baseline.choices))]
         best, proven = optimal(problem, staged, kept)
         enter("optimal", restore_claims(problem, best))
@@ -52,7 +54,10 @@ def choose(traffic: Traffic, groups: list[Group], mode: Mode, method: OverlapMet
         rule, message = (
             ("optimum", "proven optimal")
             if proven
-            else ("work-limit", "not proven optimal: the solver stopped at the rulebook's work limit")
+            else (
+                "work-limit",
+                "not proven optimal: the solver stopped at the rulebook's work limit",
+            )
         )
         findings += [Finding("note", rule, f"{mode} overlaps", message)] if groups else []
     if method == "routes":
@@ -100,6 +105,9 @@ def _staged_within_limit(
         findings.append(Finding("note", "overlap-directions", f"signal {group.signal.id}", message))
     for group, machine, verdict in staged.overruled:
         harm = "be unsafe" if verdict == "unsafe" else "lose a simultaneous pair"
-        message = f"merging its {group.mode} overlap at {machine} as published would {harm}, and was not done so"
+        message = (
+            f"merging its {group.mode} overlap at {machine} as published would {harm}, and was "
+            "not done so"
+        )
         findings.append(Finding("note", "staged-overruled", f"signal {group.signal.id}", message))
     return problem, scheme

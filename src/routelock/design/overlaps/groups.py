@@ -10,7 +10,13 @@ from routelock.base.units import metres
 from routelock.design.flank.search import Searcher
 from routelock.design.network import unused_legs
 from routelock.design.overlaps.lengths import Length, overlap_length
-from routelock.design.overlaps.reach import MOST_WAYS, Way, claims_for_route, every_way_as_one, ways_past
+from routelock.design.overlaps.reach import (
+    MOST_WAYS,
+    Way,
+    claims_for_route,
+    every_way_as_one,
+    ways_past,
+)
 from routelock.layout.ids import Kind, Lock, SectionId, opposite
 from routelock.layout.objects import OverlapForm, Signal
 from routelock.plan.exclusion import RouteIndex
@@ -76,7 +82,7 @@ class Group:
     def _whole(self, ways: list[Way]) -> Option:
         on_path = self.path_locks[ways[0]] if len(ways) == 1 else self.direction(ways)
         locks = dict.fromkeys(() if self.form == "distance" else on_path, "")
-        return Option(tuple(ways), _all_claims(ways), self.fixed_for(ways) | locks)
+        return Option(tuple(ways), _all_claims(ways), locks | self.fixed_for(ways))
 
     def fixed_for(self, ways: Iterable[Way]) -> dict[Lock, str]:
         return {lock: why for way in ways for lock, why in self.fixed_locks[way].items()}
@@ -123,7 +129,10 @@ class GroupFinder:
         if ways is None:
             message = f"its {name} overlap has over {MOST_WAYS} directions, so it is a distance"
             self._note(signal, "overlap-form", message)
-            ways, form = [every_way_as_one(self.station, signal, length.length_mm, for_route)], "distance"
+            ways, form = (
+                [every_way_as_one(self.station, signal, length.length_mm, for_route)],
+                "distance",
+            )
         if not length.length_mm and not ways[0].claims:
             return None
         if (least_mm := min(way.length_mm for way in ways)) < length.length_mm:
@@ -185,7 +194,11 @@ class GroupFinder:
             for leg in legs:
                 for asked in self.searcher.from_leg(leg, group.kind).guards:
                     lock = asked.lock
-                    if not self.rules.locks_points or self._opposed(group, lock) or opposite(lock) in taken:
+                    if (
+                        not self.rules.locks_points
+                        or self._opposed(group, lock)
+                        or opposite(lock) in taken
+                    ):
                         message = f"its {group.mode} overlap cannot lock {lock[0]} to guard {leg}"
                         self._note(group.signal, "overlap-override", message)
                     else:

@@ -75,7 +75,10 @@ def _steepest_fall(station: Station, signal: Signal, before_m: float, beyond_m: 
     # Looking back from the signal, a fall towards it is a rise.
     falls = [
         sign * (gradient or 0)
-        for spot, length_m, sign in ((signal.spot.turned(), before_m, 1), (signal.spot, beyond_m, -1))
+        for spot, length_m, sign in (
+            (signal.spot.turned(), before_m, 1),
+            (signal.spot, beyond_m, -1),
+        )
         for _, stretch in layout.reach(spot, to_mm(length_m))
         for _, gradient in layout.gradients_along(stretch)
     ]

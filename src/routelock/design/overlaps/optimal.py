@@ -39,7 +39,9 @@ def optimal(problem: Problem, staged: Scheme, simultaneous: Sequence[int]) -> tu
 
 def _bare(option: Option, candidates: list[Candidate]) -> Option:
     """Without the claims that the model takes nobody to make."""
-    items = {item for candidate in candidates for item in (*candidate.required, *candidate.optional)}
+    items = {
+        item for candidate in candidates for item in (*candidate.required, *candidate.optional)
+    }
     idle = {section for way in option.ways for section in way.claims} - items
     return replace(option, claims=option.claims - idle)
 
@@ -78,7 +80,11 @@ def _parts(groups: list[Group], pairs: Pairs) -> list[_Part]:
 
 class _Model:
     def __init__(
-        self, problem: Problem, part: _Part, candidates: Mapping[Group, list[Candidate]], staged: Scheme
+        self,
+        problem: Problem,
+        part: _Part,
+        candidates: Mapping[Group, list[Candidate]],
+        staged: Scheme,
     ) -> None:
         from routelock.design.solver import new_model
 
@@ -96,7 +102,9 @@ class _Model:
                     self._keep_apart(mine, theirs)
         for pair in part.pairs.kept:
             self.model.add_bool_or(self._ways_to_permit(pair))
-        self.gained = [(self._any(self._ways_to_permit(p)), n) for p, n in part.pairs.gained.items()]
+        self.gained = [
+            (self._any(self._ways_to_permit(p)), n) for p, n in part.pairs.gained.items()
+        ]
 
     def _new(self, hint: bool) -> Literal:
         variable = self.model.new_bool_var("")
@@ -126,7 +134,8 @@ class _Model:
         for candidate in own:
             hint = staged.get(tuple(demand.way for demand in candidate.demands))
             offered = self.offered[candidate] = self._new(hint is not None)
-            has = self.has[candidate] = dict.fromkeys(candidate.required, offered)
+            has: dict[Item, Literal] = dict.fromkeys(candidate.required, offered)
+            self.has[candidate] = has
             for item in candidate.optional:
                 has[item] = self._new(bool(hint and (item in hint.claims or item in hint.locks)))
                 self.model.add_implication(has[item], offered)
@@ -161,7 +170,9 @@ class _Model:
         meeting = [(a.way, b.way) for a in one.demands for b in a.hazards if b in inside]
         if not meeting:
             return
-        shared = [self._all([mine[s], theirs[s]]) for s in mine if isinstance(s, str) and s in theirs]
+        shared = [
+            self._all([mine[s], theirs[s]]) for s in mine if isinstance(s, str) and s in theirs
+        ]
         excused = [~self.offered[one], ~self.offered[other], self._any(shared)]
         for guards in dict.fromkeys(
             (
@@ -170,19 +181,25 @@ class _Model:
             )
             for a, b in meeting
         ):
-            self.model.add_bool_or([*excused, *map(mine.get, guards[0]), *map(theirs.get, guards[1])])
+            self.model.add_bool_or(
+                [*excused, *(mine[x] for x in guards[0]), *(theirs[x] for x in guards[1])]
+            )
 
     def _leaves_free(self, candidate: Candidate, side: Side) -> Literal:
         has = self.has[candidate]
         taken = (~has[item] for item in candidate.optional if item in side.leave_free)
         return self._all([self.offered[candidate], *taken])
 
-    def _compatible(self, one: Candidate, other: Candidate, carries_on: bool) -> list[Literal] | None:
+    def _compatible(
+        self, one: Candidate, other: Candidate, carries_on: bool
+    ) -> list[Literal] | None:
         """What makes two overlaps permit each other; None if nothing can."""
         key = one, other, carries_on
         if key not in self._made:
             mine, theirs = self.has[one], self.has[other]
-            clashes = [i for i in mine if rival(i) in theirs and not (carries_on and isinstance(i, str))]
+            clashes = [
+                i for i in mine if rival(i) in theirs and not (carries_on and isinstance(i, str))
+            ]
             inside = set(other.demands)
             if any(item in one.required and rival(item) in other.required for item in clashes) or (
                 not carries_on and self._always_meet(one, other, inside)
@@ -212,7 +229,9 @@ class _Model:
         mine = {candidate: self._leaves_free(candidate, first) for candidate in first.candidates}
         if not rest:
             return list(mine.values())
-        theirs = {candidate: self._leaves_free(candidate, rest[0]) for candidate in rest[0].candidates}
+        theirs = {
+            candidate: self._leaves_free(candidate, rest[0]) for candidate in rest[0].candidates
+        }
         if not pair.clashing:
             return [self._all([self._any(mine.values()), self._any(theirs.values())])]
         ways = []
@@ -228,7 +247,9 @@ class _Model:
     def solve(self) -> tuple[Scheme, bool]:
         from routelock.design.solver import minimise
 
-        locks = [x for has in self.has.values() for item, x in has.items() if isinstance(item, tuple)]
+        locks = [
+            x for has in self.has.values() for item, x in has.items() if isinstance(item, tuple)
+        ]
         per_choice = len(locks) + 1
         per_pair = per_choice * (len(self.offered) + 1)
         objective = (
@@ -242,7 +263,9 @@ class _Model:
         scheme: Scheme = {group: [] for group in self.groups}
         for candidate, offered in self.offered.items():
             if solver.value(offered):
-                held = [item for item, literal in self.has[candidate].items() if solver.value(literal)]
+                held = [
+                    item for item, literal in self.has[candidate].items() if solver.value(literal)
+                ]
                 scheme[candidate.group].append(
                     Option(
                         tuple(demand.way for demand in candidate.demands),

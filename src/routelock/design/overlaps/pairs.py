@@ -57,13 +57,12 @@ def classify(
     untouched = _Seen(frozenset(), frozenset(), False)
     touched = [index.everyone & ~seen[group].get(untouched, 0) for group in groups]
     owning = Holders(items.values())
-    group_of = {route: n for n, group in enumerate(groups) for route in members(group.routes)}
     near = [owning.of_any(map(rival, items[group])) for group in groups]
     clash = list(near)
     for number, routes in enumerate(touched):
-        for other in {group_of[route] for route in members(routes) if route in group_of}:
-            near[number] |= 1 << other
-            near[other] |= 1 << number
+        for ending in (n for n, group in enumerate(groups) if group.routes & routes):
+            near[number] |= 1 << ending
+            near[ending] |= 1 << number
     bare = index.everyone & ~union(group.routes for group in groups)
 
     def enter(pair: Pair, mine: _Class, theirs: int) -> None:
@@ -101,7 +100,11 @@ def classify(
             for mine in classes(group, other):
                 for their in others:
                     sides = _side(mine, their.view), _side(their, mine.view)
-                    enter(Pair(sides, mine.view.onward or their.view.onward, clashing), mine, their.routes)
+                    enter(
+                        Pair(sides, mine.view.onward or their.view.onward, clashing),
+                        mine,
+                        their.routes,
+                    )
     return pairs
 
 

@@ -176,7 +176,10 @@ class Problem:
     def neighbours(self) -> Mapping[Demand, list[Demand]]:
         """For each way, those of other groups whose claims or locks could come to touch its own."""
         own = {
-            group: {*(s for w in group.ways for s in w.claims), *(m for w in group.ways for m, _ in w.locks)}
+            group: {
+                *(s for w in group.ways for s in w.claims),
+                *(m for w in group.ways for m, _ in w.locks),
+            }
             | {machine for machine, _ in group.fixed_for(group.ways)}
             for group in self.baseline
         }
@@ -212,6 +215,7 @@ class Problem:
         option = chosen[demand.way]
         return (
             not demand.way.for_route <= option.claims
+            or not demand.group.fixed_locks[demand.way].keys() <= option.locks.keys()
             or bool(demand.threats & ~self.claimants(demand.group, option.claims))
             or not all(
                 kept_apart(demand.way, option, other.way, chosen[other.way])

@@ -36,7 +36,9 @@ class Way:
 _Steps = tuple[Stretch | Passage, ...]
 
 
-def ways_past(station: Station, signal: Signal, length_mm: int, for_route: Claims) -> list[Way] | None:
+def ways_past(
+    station: Station, signal: Signal, length_mm: int, for_route: Claims
+) -> list[Way] | None:
     """None if there are more than `MOST_WAYS`."""
     layout, ways = station.layout, []
     stack: list[tuple[Spot, int, _Steps]] = [(signal.spot, length_mm, ())]
@@ -73,7 +75,9 @@ def _spread(station: Station, spot: Spot, length_mm: int) -> _Steps:
     return tuple(steps)
 
 
-def _way(station: Station, for_route: Claims, steered: _Steps, loose: _Steps, length_mm: int) -> Way:
+def _way(
+    station: Station, for_route: Claims, steered: _Steps, loose: _Steps, length_mm: int
+) -> Way:
     layout = station.layout
     locks: list[Lock] = []
     for step in steered:
@@ -89,7 +93,9 @@ def _way(station: Station, for_route: Claims, steered: _Steps, loose: _Steps, le
             sections.append(station.sections.of_node(step.node))
     stretches = tuple(step for step in (*steered, *loose) if isinstance(step, Stretch))
     passages = tuple(
-        step for step in (*steered, *loose) if isinstance(step, Passage) and layout.nodes[step.node].legs
+        step
+        for step in (*steered, *loose)
+        if isinstance(step, Passage) and layout.nodes[step.node].legs
     )
     touched = station.legs_touched(stretches, passages)
     fouled = dict(for_route)
@@ -127,11 +133,14 @@ def _signals_inside(station: Station, steps: _Steps) -> list[Signal]:
         for step in steps
         if isinstance(step, Stretch)
         for signal in station.layout.signals_on[step.track]
-        if signal.spot.forward == step.forward and 0 <= step.offset_mm(signal.spot.at_mm) < step.length_mm
+        if signal.spot.forward == step.forward
+        and 0 <= step.offset_mm(signal.spot.at_mm) < step.length_mm
     ]
 
 
-def claims_for_route(station: Station, signal: Signal, length_mm: int, starts: Iterable[SignalId]) -> Claims:
+def claims_for_route(
+    station: Station, signal: Signal, length_mm: int, starts: Iterable[SignalId]
+) -> Claims:
     """What the route itself leaves unclaimed, so as not to exclude the route that follows it."""
     claims = {}
     behind = station.sections.ahead_of(station.layout, signal.spot.turned())
@@ -139,7 +148,9 @@ def claims_for_route(station: Station, signal: Signal, length_mm: int, starts: I
         claims[behind] = "the very end of the route lies in it"
     for piece in station.zones_at(signal.spot):
         if piece.stretch.forward != signal.spot.forward:
-            claims[station.sections.of_node(piece.leg.node)] = f"the signal is inside the mark on {piece.leg}"
+            claims[station.sections.of_node(piece.leg.node)] = (
+                f"the signal is inside the mark on {piece.leg}"
+            )
     for start in starts:
         if station.zones_at(station.layout.signals[start].spot):
             touched = every_way_as_one(station, signal, length_mm, {}).legs_touched

@@ -22,7 +22,9 @@ def restore_claims(problem: Problem, scheme: Scheme) -> Scheme:
             for section in _candidates(problem, group, option):
                 if section in option.claims:
                     continue
-                rivals = [(g, result[g][n]) for g, n in claimed_by.get(section, ()) if g is not group]
+                rivals = [
+                    (g, result[g][n]) for g, n in claimed_by.get(section, ()) if g is not group
+                ]
                 if _is_free(problem, group, options[place], section, rivals):
                     options[place] = replace(option, claims=options[place].claims | {section})
                     claimed_by.setdefault(section, []).append((group, place))
@@ -43,7 +45,11 @@ def _candidates(problem: Problem, group: Group, option: Option) -> list[SectionI
 
 
 def _is_free(
-    problem: Problem, group: Group, option: Option, section: SectionId, rivals: list[tuple[Group, Option]]
+    problem: Problem,
+    group: Group,
+    option: Option,
+    section: SectionId,
+    rivals: list[tuple[Group, Option]],
 ) -> bool:
     index = problem.index
 

@@ -109,13 +109,17 @@ class Staged:
         demands = [self.problem.demands[way] for way in option.ways]
         routes = 0
         for demand in demands:
-            routes |= self.problem.claimants(demand.group, [section]) & demand.partners & ~demand.onward
+            routes |= (
+                self.problem.claimants(demand.group, [section]) & demand.partners & ~demand.onward
+            )
         ways = [
             other
             for other in self.problem.numbered(self._ways_claiming[section])
             if other.group is not demands[0].group
             and section in self.chosen[other.way].claims
-            and any(other.users & d.partners & ~d.onward and d.users & ~other.onward for d in demands)
+            and any(
+                other.users & d.partners & ~d.onward and d.users & ~other.onward for d in demands
+            )
         ]
         return routes, ways
 
@@ -139,9 +143,15 @@ class Staged:
     def _shorten(self, group: Group, option: Option) -> bool:
         """Drop a last section that nobody opposes."""
         run = self._run_of(option)
-        if len(run) < 2 or self._can_be_flanked(option, run[-1]) or any(self._opponents(option, run[-1])):
+        if (
+            len(run) < 2
+            or self._can_be_flanked(option, run[-1])
+            or any(self._opponents(option, run[-1]))
+        ):
             return False
-        if any(self._section_of.get(machine) == run[-1] for machine, _ in group.direction(option.ways)):
+        if any(
+            self._section_of.get(machine) == run[-1] for machine, _ in group.direction(option.ways)
+        ):
             return False  # that takes the overlap over the other leg as well
         return not self._try([self._without(option, run[-1])])
 
@@ -178,7 +188,9 @@ class Staged:
                 continue
             shorter = self._without(option, run[-1])
             if self._try([shorter]) and len(run) > 1:
-                real = (other.way for way in option.ways for other in self.problem.demands[way].hazards)
+                real = (
+                    other.way for way in option.ways for other in self.problem.demands[way].hazards
+                )
                 pushed = [
                     replace(other, claims=other.claims | {run[-2]})
                     for other in self._options(real)
@@ -194,7 +206,9 @@ class Staged:
         rest = replace(option, claims=option.claims - {section})
         for demand in demands:
             routes &= ~demand.threats
-        return bool(routes & ~self.problem.excluded(demands[0].group, self._without(option, section))) or any(
+        return bool(
+            routes & ~self.problem.excluded(demands[0].group, self._without(option, section))
+        ) or any(
             rest.claims.isdisjoint(self.chosen[other.way].claims)
             and not any(other in demand.meets for demand in demands)
             for other in ways
@@ -268,14 +282,16 @@ class Staged:
             wanted = opposite(guard.lock)
             rivals = [g.way for g in self._guards[wanted[0]] if g.lock == wanted]
             together = self.problem.kept_together
-            if self.index.running_over[wanted] & guard.way.kept or any(
-                wanted in other.way.locks and other.group is not guard.cause.group
+            apart = guard.way.kept & ~guard.way.onward  # as published: those that share no section
+            if self.index.running_over[wanted] & apart or any(
+                wanted in other.way.locks
+                and other.group is not guard.cause.group
                 and wanted in self.chosen[other.way].locks
                 and together(guard.way, other)[0]
                 for other in self.problem.neighbours[guard.way]
             ):
                 return "a compatible movement runs over the point the other way (f)"
-            if self.index.locking[wanted] & guard.way.kept or any(
+            if self.index.locking[wanted] & apart or any(
                 together(guard.way, rival)[0] for rival in rivals
             ):
                 return "a compatible movement needs the point as a guard the other way (e)"

@@ -37,7 +37,11 @@ def _overlap(station: Station, group: Group, option: Option) -> Overlap:
     direction = group.direction(option.ways)
     name = "/".join(
         [group.signal.id, *(["shunt"] if group.kind == "shunt" else []), group.mode]
-        + (["+".join(f"{m}{position[0].upper()}" for m, position in direction)] if direction else [])
+        + (
+            ["+".join(f"{m}{position[0].upper()}" for m, position in direction)]
+            if direction
+            else []
+        )
     )
     reached = dict.fromkeys(section for way in option.ways for section in way.sections)
     fouled = {s: why for way in option.ways for s, why in way.fouled.items() if s not in reached}

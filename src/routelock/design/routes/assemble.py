@@ -49,7 +49,12 @@ def tracks_of(path: Path) -> tuple[TrackId, ...]:
 
 
 def route_of(
-    station: Station, flanks: Flanks, choice: Choice, variant: Variant, name: str, via: tuple[str, ...]
+    station: Station,
+    flanks: Flanks,
+    choice: Choice,
+    variant: Variant,
+    name: str,
+    via: tuple[str, ...],
 ) -> Route:
     path = variant.path
     travelled = [s for s, _ in groupby(chain.from_iterable([link.sections for link in path]))]

@@ -32,8 +32,12 @@ def sites_of(layout: Layout) -> list[Site]:
                 tracks.append(spot.track)
             if far.machines:
                 track = min(tracks, key=lambda t: (-layout.tracks[t].length_mm, natural(t)))
-                like_legs = port.name in ("left", "right") and port.name == layout.port_ahead(spot).name
-                found[track] = Site("/".join(sorted((node.id, far.id), key=natural)), track, like_legs)
+                like_legs = (
+                    port.name in ("left", "right") and port.name == layout.port_ahead(spot).name
+                )
+                found[track] = Site(
+                    "/".join(sorted((node.id, far.id), key=natural)), track, like_legs
+                )
     twins = Counter(site.name for site in found.values())
     named = [
         site if twins[site.name] == 1 else Site(f"{site.name}({track})", track, site.crossover)
@@ -56,7 +60,9 @@ class Buttons:
         self.branches = {self._sites(detour) for detour in ranked.detours}
         while True:
             self.chosen, proven = exact_cover(self.rows(), self.cost)
-            self._buttons_on = {k: [s for s in on if s in self.chosen] for k, on in self._on.items()}
+            self._buttons_on = {
+                k: [s for s in on if s in self.chosen] for k, on in self._on.items()
+            }
             if not (missing := self._untold(ranked) - self.branches):
                 break
             self.branches |= missing

@@ -37,7 +37,9 @@ def _reduce(rows: set[Row], cost: Mapping[int, int]) -> tuple[set[int], list[Row
     chosen: set[int] = set()
     while True:
         chosen.update(place for row in rows if len(row) == 1 for place in row)
-        listed = sorted((r for r in rows if chosen.isdisjoint(r)), key=lambda r: (len(r), sorted(r)))
+        listed = sorted(
+            (r for r in rows if chosen.isdisjoint(r)), key=lambda r: (len(r), sorted(r))
+        )
         holding, implied = Holders(listed), 0
         for index, row in enumerate(listed):
             if not implied >> index & 1:

@@ -7,6 +7,7 @@ from typing import Any
 from routelock.base.bits import members, union
 from routelock.design.network import Link, Network, Path
 from routelock.design.routes.variants import State, Variants
+from routelock.layout.ids import SectionId
 
 
 def corrected_speeds(limits_kmh: Sequence[float]) -> list[float]:
@@ -50,7 +51,9 @@ class ExclusionCounter:
         station = network.station
         self.weights = station.rulebook.ranking.weights
         bit = {name: 1 << index for index, name in enumerate(station.sections.pieces)}
-        self._sections = {link: union(bit[s] for s in _claimed(network, link)) for link in network.links}
+        self._sections = {
+            link: union(bit[s] for s in _claimed(network, link)) for link in network.links
+        }
         self._lengths_m = [
             sum(piece.length_mm for piece in pieces) / 1000
             for pieces in station.sections.pieces.values()
@@ -98,7 +101,7 @@ class ExclusionCounter:
         )
 
 
-def _claimed(network: Network, link: Link) -> Sequence[str]:
+def _claimed(network: Network, link: Link) -> Sequence[SectionId]:
     """The sections of a link, less the slivers at its signals."""
     station, sections = network.station, link.sections
     if link.tail.role == "signal" and link.tail.name in station.sliver_beyond:
@@ -116,7 +119,10 @@ class _Area:
         self.weight = weight
         self.starts = [number[state] for state in states if state in starts]
         self.steps = [
-            [(sections[link], number[onward], all(w.straight for w in link.ways)) for link, onward in s.out]
+            [
+                (sections[link], number[onward], all(w.straight for w in link.ways))
+                for link, onward in s.out
+            ]
             for s in states
         ]
         self.sections = union(step[0] for steps in self.steps for step in steps)
@@ -149,7 +155,9 @@ class _Area:
 
         size = max(map(int.bit_length, (*claimed, self.sections))) // 8 + 1
         packed = np.frombuffer(b"".join(c.to_bytes(size, "little") for c in claimed), np.uint8)
-        taken = np.unpackbits(packed.reshape(len(claimed), size), axis=1, bitorder="little").T.copy()
+        taken = np.unpackbits(
+            packed.reshape(len(claimed), size), axis=1, bitorder="little"
+        ).T.copy()
         ways: list[Any] = []
         for steps in self.steps:
             count = np.full(len(claimed), 0 if steps else 1, np.int64)

@@ -77,7 +77,9 @@ class _Lister:
         self.variants, self.kind = extent.variants, extent.variants.kind
         self.station = extent.variants.network.station
         self.stepwise = bool(ranked.decisions)
-        self.train_defaults = {(c.start, c.end): c.simple[0].path for c in ranked.choices if c.simple}
+        self.train_defaults = {
+            (c.start, c.end): c.simple[0].path for c in ranked.choices if c.simple
+        }
         self.cut_short: dict[SignalId, None] = {}
 
     def run(self) -> None:
@@ -99,7 +101,8 @@ class _Lister:
             self.ranked.detours += filter(self._needs_button, detours)
         if self.cut_short:
             message = (
-                f"{self.kind} composites stop at the rulebook's {self.extent.most_signals + 1} parts "
+                f"{self.kind} composites stop at the rulebook's {self.extent.most_signals + 1} "
+                "parts "
                 f"from {some(self.cut_short)}. Signal roles or areas mark where a station ends"
             )
             self.ranked.findings.append(Finding("note", "composite-length", "composites", message))
@@ -174,7 +177,7 @@ class _Lister:
                 variant.rank = position
         lowest = everyone[0].rank
         for variant in everyone:
-            variant.rank = max(variant.rank - lowest, variant is not everyone[0])
+            variant.rank = max(variant.rank - lowest, int(variant is not everyone[0]))
         if self._is_train_detour(everyone[0].path):
             for variant in everyone:
                 variant.rank += 1

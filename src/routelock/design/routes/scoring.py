@@ -76,7 +76,10 @@ def _bands(
 
 def _pins_broken(station: Station, path: Path) -> int:
     return sum(
-        any(later.head.role == "trailing" and names(pin, link.tail, later.head) for later in path[at:])
+        any(
+            later.head.role == "trailing" and names(pin, link.tail, later.head)
+            for later in path[at:]
+        )
         for pin in station.layout.pins
         for at, link in enumerate(path)
         if link.tail.role == "facing"

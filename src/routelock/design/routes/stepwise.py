@@ -64,7 +64,10 @@ _Survivors = dict[Vertex, _Survivor]
 
 
 def names(pin: Pin, parting: Vertex, meeting: Vertex) -> bool:
-    return pin.parting in (parting.name, parting.node) and pin.meeting in (meeting.name, meeting.node)
+    return pin.parting in (parting.name, parting.node) and pin.meeting in (
+        meeting.name,
+        meeting.node,
+    )
 
 
 class Stepwise:
@@ -119,7 +122,9 @@ class Stepwise:
     def _extend(self, here: _Survivors, link: Link) -> _Survivors:
         passed = self.variants.stops_at(link.tail)
         onward = {
-            source: _Survivor(link, s, s.links | link.bit, s.locks | link.lock_bits, s.signals + passed)
+            source: _Survivor(
+                link, s, s.links | link.bit, s.locks | link.lock_bits, s.signals + passed
+            )
             for source, s in here.items()
             if s.signals + passed <= self.extent.most_signals and not s.locks & link.opposed_bits
         }

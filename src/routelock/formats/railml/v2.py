@@ -21,7 +21,9 @@ _CHANGES = ("speedChange", "gradientChange", "radiusChange")
 
 
 def read(root: Element, file: str) -> Draft:
-    infrastructure = root if xml.tag(root) == "infrastructure" else xml.child(root, "infrastructure")
+    infrastructure = (
+        root if xml.tag(root) == "infrastructure" else xml.child(root, "infrastructure")
+    )
     tracks = [t for group in xml.below(root, "tracks") for t in xml.children(group, "track")]
     if infrastructure is None or not tracks:
         raise refuse(file, "is railML, but holds no tracks", "Export the infrastructure.")
@@ -74,7 +76,9 @@ class _Track:
             for element, low_m, high_m, value in self._steps(tag, attribute, "up"):
                 if value or key == "gradient":
                     value = abs(value) if key == "radius" else value
-                    self._span(collection, element.get("id") or key, element, low_m, high_m, **{key: value})
+                    self._span(
+                        collection, element.get("id") or key, element, low_m, high_m, **{key: value}
+                    )
 
     def _mend_positions(self, positions_m: list[float]) -> None:
         """Some files put the chainage where the position along the track belongs."""
@@ -84,19 +88,29 @@ class _Track:
             shift_m = start_m - self.low_m
             if all(self.low_m <= p - shift_m <= self.high_m for p in positions_m):
                 self.shift_m = shift_m
-                message = "its objects lie off it, but all fit if 'pos' is read as 'absPos', so it is"
-                self.draft.repair(f"track {name_of(self.element) or self.element.get('id')}", message, serious=True)
+                message = (
+                    "its objects lie off it, but all fit if 'pos' is read as 'absPos', so it is"
+                )
+                self.draft.repair(
+                    f"track {name_of(self.element) or self.element.get('id')}",
+                    message,
+                    serious=True,
+                )
 
     def _place(self, element: Element, at_m: float) -> dict[str, object] | None:
         holding = [piece for piece in self.pieces if piece.low_m <= at_m <= piece.high_m]
         if not holding:
-            mend = f"Give a 'pos' from {self.low_m:g} to {self.high_m:g}, on a track of some length."
+            mend = (
+                f"Give a 'pos' from {self.low_m:g} to {self.high_m:g}, on a track of some length."
+            )
             xml.fault(self.draft, element, f"'pos' is {at_m:g}, off its track", mend)
             return None
         # Exactly on a switch it goes before the tip, where it concerns both legs.
         piece = holding[0] if holding[0].ends[1].endswith(".tip") else holding[-1]
         if any(at_m == cut.high_m for cut in self.all_pieces[:-1]):
-            self.draft.assume(xml.describe(element), f"it is exactly on a switch, and goes on {piece.name}")
+            self.draft.assume(
+                xml.describe(element), f"it is exactly on a switch, and goes on {piece.name}"
+            )
         at = min(round(at_m - piece.low_m, 3), piece.length_m)
         return {"track": piece.name, "at": at, "chainage": xml.to_number(element.get("absPos"))}
 
@@ -126,7 +140,9 @@ class _Track:
             kind = "main"
             self.draft.assume(subject, f"a main signal, going by its function '{function}'")
         if kind is None:
-            board = len(xml.children(element, "speed", "milepost", "catenary", "trainRadio", "line"))
+            board = len(
+                xml.children(element, "speed", "milepost", "catenary", "trainRadio", "line")
+            )
             self.draft.leave_out(subject, "its type is none that routes use", serious=not board)
         elif facing is None:
             message = "its 'dir' is neither up nor down, and a direction is never guessed"
@@ -141,7 +157,9 @@ class _Track:
             fields = {"type": kind, **place, "facing": facing, "role": role, "sight": sight}
             self.draft.add("signals", name, xml.line(element), **fields)
 
-    def _steps(self, tag: str, attribute: str, way: str) -> Iterator[tuple[Element, float, float, float]]:
+    def _steps(
+        self, tag: str, attribute: str, way: str
+    ) -> Iterator[tuple[Element, float, float, float]]:
         """Each change with the span that it holds for. Of several at one place, the lowest counts."""
         changes: dict[float, tuple[float | None, Element]] = {}
         for element in xml.below(self.element, tag):
@@ -172,10 +190,18 @@ class _Track:
             self.draft.data["tracks"][piece.name]["speed"] = max(speeds)
         for way, listed in steps.items():
             spans = sorted(step[1:] for step in listed)
-            edges = [self.low_m, *(edge for low, high, _ in spans for edge in (low, high)), self.high_m]
-            gaps = [(a, b, min(speeds)) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+            edges = [
+                self.low_m,
+                *(edge for low, high, _ in spans for edge in (low, high)),
+                self.high_m,
+            ]
+            gaps = [
+                (a, b, min(speeds)) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b
+            ]
             for low_m, high_m, speed in gaps:
-                message = f"{speed:g} km/h going {way} from {low_m:g} to {high_m:g} m, its lowest given"
+                message = (
+                    f"{speed:g} km/h going {way} from {low_m:g} to {high_m:g} m, its lowest given"
+                )
                 self.draft.assume(xml.describe(self.element), message)
             for low_m, high_m, speed in spans + gaps:
                 if speed < max(speeds):
@@ -183,11 +209,25 @@ class _Track:
                     self._span("speed_zones", f"{speed:g}", self.element, low_m, high_m, **fields)
 
     def _span(
-        self, collection: str, name: str, element: Element, low_m: float, high_m: float, **fields: object
+        self,
+        collection: str,
+        name: str,
+        element: Element,
+        low_m: float,
+        high_m: float,
+        **fields: object,
     ) -> None:
         for piece in self.pieces:
             start = round(max(low_m, piece.low_m) - piece.low_m, 3)
             end = min(round(min(high_m, piece.high_m) - piece.low_m, 3), piece.length_m)
             if start < end:
                 free = self.draft.free_name(collection, name)
-                self.draft.add(collection, free, xml.line(element), track=piece.name, from_=start, to=end, **fields)
+                self.draft.add(
+                    collection,
+                    free,
+                    xml.line(element),
+                    track=piece.name,
+                    from_=start,
+                    to=end,
+                    **fields,
+                )

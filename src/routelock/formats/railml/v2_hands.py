@@ -36,7 +36,10 @@ class Hands:
         self.from_tip = votes[True] > votes[False]
         if incoming:
             view = "from the tip" if self.from_tip else "towards the end of the track"
-            agree = f"{votes[self.from_tip]} of them show it, and {votes[not self.from_tip]} the reverse"
+            agree = (
+                f"{votes[self.from_tip]} of them show it, and {votes[not self.from_tip]} the "
+                "reverse"
+            )
             message = f"the course of an incoming branch is as seen {view}; {agree}"
             draft.assume("switches", message)
 
@@ -57,7 +60,9 @@ class Hands:
         near = None if partner is None else partner.getparent()
         if near is None or xml.tag(near) not in ("trackBegin", "trackEnd"):
             return None
-        return xml.child(near.getparent(), "trackEnd" if xml.tag(near) == "trackBegin" else "trackBegin")
+        return xml.child(
+            near.getparent(), "trackEnd" if xml.tag(near) == "trackBegin" else "trackBegin"
+        )
 
     def _heading(self, connection: Element) -> complex | None:
         """Where the drawing sends the branch, with its own track running along the real axis."""
@@ -77,7 +82,11 @@ class Hands:
         """Whether this branch's course is as seen from the tip, judged by where it comes from."""
         far = xml.child(self._far_end(incoming), "connection")
         source = None if far is None else self.connections.get(far.get("ref", ""))
-        if source is not None and xml.keyword(source, "orientation") == "outgoing" and _course(source):
+        if (
+            source is not None
+            and xml.keyword(source, "orientation") == "outgoing"
+            and _course(source)
+        ):
             loop = _topology(source) is _topology(incoming)
             return (_course(source) == _course(incoming)) != loop
         heading = self._heading(incoming)
@@ -90,7 +99,9 @@ class Hands:
         heading, subject = self._heading(connection), f"point {name}"
         if heading is not None and abs(heading.real) > 0.2 and (heading.real > 0) != outgoing:
             said = "outgoing" if outgoing else "incoming"
-            message = f"its branch is '{said}' and is read so, but the file's drawing shows the reverse"
+            message = (
+                f"its branch is '{said}' and is read so, but the file's drawing shows the reverse"
+            )
             self.draft.doubt(subject, message)
         if course := _course(connection):
             return course if outgoing or self.from_tip else OTHER[course]
@@ -98,7 +109,9 @@ class Hands:
             hand = "left" if (heading.imag > 0) == outgoing else "right"
             self.draft.assume(subject, f"its branch is the {hand} leg, going by the file's drawing")
             return hand
-        self.draft.doubt(subject, "the file does not say which leg is which; left and right may be swapped")
+        self.draft.doubt(
+            subject, "the file does not say which leg is which; left and right may be swapped"
+        )
         return "left"
 
 

@@ -32,7 +32,9 @@ class Piece:
 
 def name_of(element: Element) -> str | None:
     other = xml.child(element, "additionalName")
-    return element.get("name") or (None if other is None else other.get("name")) or element.get("code")
+    return (
+        element.get("name") or (None if other is None else other.get("name")) or element.get("code")
+    )
 
 
 class Topology:
@@ -41,7 +43,9 @@ class Topology:
         self.connections: dict[str, Element] = {}
         for connection in (c for track in tracks for c in xml.below(track, "connection")):
             if self.connections.setdefault(connection.get("id", ""), connection) is not connection:
-                xml.fault(draft, connection, "its id is repeated", "Give each connection its own id.")
+                xml.fault(
+                    draft, connection, "its id is repeated", "Give each connection its own id."
+                )
         self.hands = Hands(root, draft, self.connections)
         self.names: dict[Element, str] = {}
         for alike in (("signal", *ENDS), ("switch", "crossing", "derailer")):
@@ -52,11 +56,15 @@ class Topology:
         for track, name in unique_names((t, name_of(t), t.get("id")) for t in tracks).items():
             self._name_pieces(name, [piece for piece in self.pieces[track] if piece.length_m])
         if not draft.faults:
-            self._wire([piece for pieces in self.pieces.values() for piece in pieces] + self._branches)
+            self._wire(
+                [piece for pieces in self.pieces.values() for piece in pieces] + self._branches
+            )
 
     def _name_pieces(self, name: str, pieces: list[Piece]) -> None:
         for count, piece in enumerate(pieces, 1):
-            piece.name = self.draft.free_name("tracks", f"{name}/{count}" if len(pieces) > 1 else name)
+            piece.name = self.draft.free_name(
+                "tracks", f"{name}/{count}" if len(pieces) > 1 else name
+            )
             self.draft.add("tracks", piece.name, xml.line(piece.source))
 
     def _node(self, element: Element, name: str, **fields: object) -> str:
@@ -81,9 +89,15 @@ class Topology:
         for element in xml.below(topology, "switch", "crossing"):
             at_m = xml.number(self.draft, element, "pos")
             if at_m is not None and not low_m <= at_m <= high_m:
-                xml.fault(self.draft, element, "lies off its track", f"Give {low_m:g} to {high_m:g}.")
+                xml.fault(
+                    self.draft, element, "lies off its track", f"Give {low_m:g} to {high_m:g}."
+                )
             elif at_m is not None:
-                made = self._switch(element) if xml.tag(element) == "switch" else self._crossing(element)
+                made = (
+                    self._switch(element)
+                    if xml.tag(element) == "switch"
+                    else self._crossing(element)
+                )
                 cuts += [(at_m, *ports) for ports in made]
         # At one place, a branch comes in before another goes out.
         cuts.sort(key=lambda cut: (cut[0], cut[1].endswith(".tip")))
@@ -96,7 +110,9 @@ class Topology:
                 return element
             return self._node(end, self.names[element], type=ENDS[xml.tag(element)])
         name = self._node(end, end.get("id") or "end", type="line")
-        self.draft.assume(f"node {name}", "an open end, as the file does not say how the track ends")
+        self.draft.assume(
+            f"node {name}", "an open end, as the file does not say how the track ends"
+        )
         return name
 
     def _branch(self, port: str, connection: Element) -> None:
@@ -111,7 +127,9 @@ class Topology:
             orientation = xml.keyword(connection, "orientation")
             if orientation not in ("incoming", "outgoing"):
                 problem = "does not say which way the branch runs"
-                xml.fault(self.draft, connection, problem, "Set 'orientation' to incoming or outgoing.")
+                xml.fault(
+                    self.draft, connection, problem, "Set 'orientation' to incoming or outgoing."
+                )
                 continue
             name = self.draft.free_name("nodes", self.names[switch])
             hand = self.hands.of(connection, name)
@@ -141,7 +159,7 @@ class Topology:
         curves = [f"a{branch}-b{through}", f"a{through}-b{branch}"]
         passable = [xml.keyword(c, "passable") in ("true", "1") for c in connections]
         if kind == "single_slip" and sum(passable) != 1:
-            mend = "Set passable=\"true\" on the one connection that its own track can turn into."
+            mend = 'Set passable="true" on the one connection that its own track can turn into.'
             xml.fault(self.draft, crossing, "does not say which way the slip curves", mend)
         speeds = [speed for c in connections if (speed := xml.to_number(c.get("maxSpeed")))]
         name = self._node(
@@ -194,7 +212,9 @@ class Topology:
                 if not piece.ends[side]:
                     found = beyond(piece, side)
                     if not isinstance(found, str):
-                        joint = self._node(piece.source, f"{piece.name}~{found[0].name}"[:190], type="joint")
+                        joint = self._node(
+                            piece.source, f"{piece.name}~{found[0].name}"[:190], type="joint"
+                        )
                         found[0].ends[found[1]], found = f"{joint}.b", f"{joint}.a"
                     piece.ends[side] = found
         for piece in pieces:
