@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from routelock.base.findings import Finding
 from routelock.base.units import metres, to_mm
@@ -24,6 +24,9 @@ class _Held(NamedTuple):
     signals: Collection[str]
 
 
+_Start = tuple[Port, int | None]  # an unused leg, or a point so far past the mark
+
+
 class _Front(NamedTuple):
     past_mark_mm: int
     spot: Spot
@@ -33,6 +36,9 @@ class _Front(NamedTuple):
 
 @dataclass
 class _Walk:
+    port: str
+    onward: list["_Start"] = field(default_factory=list)
+    verdicts: dict[str | None, list[str]] = field(default_factory=dict)  # on its passable locks
     vacant: set[SectionId] = field(default_factory=set)
     near: list[tuple[str, int]] = field(default_factory=list)  # signals that must be barred
     unguarded: list[str] = field(default_factory=list)
@@ -49,24 +55,34 @@ class FlankChecker:
         self.ground, self.layout, self.lengths = ground, ground.layout, lengths
         self.rules = ground.rulebook.flank
         self.reported = {f.object for f in ground.plan.findings if f.rule == "open-flank"}
-        self._walks: dict[tuple[Port, Kind], list[tuple[object, _Walk]]] = {}
+        self._walks: dict[tuple[_Start, Kind], list[tuple[Any, Any, _Walk]]] = {}
         self._behind: dict[tuple[Lock, Port, Kind, int, str | None], list[str]] = {}
 
     def check(self, route: Route, trace: Trace) -> Iterator[Finding]:
-        flank = route.flank
+        flank, searches = route.flank, self.ground.plan.flank_searches
         held = _Held(route.points, flank.points, flank.passable, {*flank.signals, route.start})
         checked = {*flank.sections, *route.sections}
-        walks = [self._remembered(leg, route.kind, held) for leg in trace.unused_legs]
-        guards = set[Lock]().union(*[walk.guards for walk in walks])
-        searches = self.ground.plan.flank_searches
-        listed = {searches[n].port: searches[n].protection for n in flank.searches if n in searches}
-        for leg, walk in zip(trace.unused_legs, walks, strict=True):
-            problems = [f"it is not guarded: {why}" for why in walk.unguarded]
-            if walk.unguarded or walk.open:
+        # Past a point that lies towards the route, the walk goes on as a new one.
+        starts: dict[_Start, Port] = {(leg, None): leg for leg in trace.unused_legs}
+        walks, pending = [], list(starts)
+        for start in pending:
+            walk = self._remembered(start, route.kind, held)
+            walks.append((starts[start], walk))
+            for onward in walk.onward:
+                if onward not in starts:
+                    starts[onward] = starts[start]
+                    pending.append(onward)
+        guards = set[Lock]().union(*[walk.guards for _, walk in walks])
+        listed = {searches[n].port: n for n in flank.searches if n in searches}
+        exposed = any([walk.unguarded or walk.open for _, walk in walks])  # noqa: C419
+        for leg, walk in walks:
+            problems = []
+            if exposed:
+                problems += [f"it is not guarded: {why}" for why in walk.unguarded]
                 wrong = [lock for lock in walk.turned_towards if lock not in guards]
                 problems += [f"point {m} is locked {p}, towards the route" for m, p in wrong]
-            if walk.open and str(leg) not in self.reported:
-                problems.append(f"it is open to {walk.open[0]}, and the plan does not say so")
+                if walk.open and str(leg) not in self.reported:
+                    problems.append(f"it is open to {walk.open[0]}, and the plan does not say so")
             if not walk.vacant <= checked:
                 problems.append(f"{', '.join(sorted(walk.vacant - checked))} is not checked vacant")
             for name, past_mark_mm in walk.near:
@@ -74,41 +90,59 @@ class FlankChecker:
                     problems.append(
                         f"{name} is {metres(past_mark_mm)} m from the mark, but is not barred"
                     )
-            for lock, port, past_mark_mm in walk.passed_on:
-                theirs = listed[str(leg)].guards if str(leg) in listed else ()
-                names = (
-                    g.passed_on for g in theirs if g.machine == lock[0] and g.passed_on in searches
-                )
-                behind = next((n for n in names if n and searches[n].port == str(port)), None)
-                problems += self._passed_on(lock, port, past_mark_mm, route.kind, behind)
+            if walk.passed_on:
+                problems += self._behind_passable(walk, route.kind, listed.get(walk.port))
             for problem in problems:
                 yield Finding(
                     "error", "check-flank", f"route {route.id}", f"flank {leg}: {problem}"
                 )
 
-    def _remembered(self, leg: Port, kind: Kind, held: _Held) -> _Walk:
+    def _remembered(self, start: _Start, kind: Kind, held: _Held) -> _Walk:
         """A walk depends only on the machines and signals that it meets."""
-
-        def state(walk: _Walk) -> object:
-            own, firm, passable, signals = held
-            locks = [(m in own, firm.get(m), passable.get(m)) for m in walk.machines]
-            return locks, [name in signals for name in walk.signals]
-
-        known = self._walks.setdefault((leg, kind), [])
-        for then, walk in known:
-            if then == state(walk):
-                return walk
-        node = self.layout.nodes[leg.node]
-        if leg.name in node.flank and not node.flank[leg.name].search:
-            walk = _Walk(open=["all, as the search is switched off"])
-        else:
-            walk = self._walk(leg, -node.clearance_mm[leg.name], kind, held)
-        walk.vacant.update(
-            name for part in self.ground.zone[leg] for name, _ in self.ground.sections(part)
-        )
-        known.insert(0, (state(walk), walk))
-        del known[8:]
+        own, firm, passable, signals = held
+        known = self._walks.setdefault((start, kind), [])
+        for machines, stops, walk in known:
+            for machine, in_route, firmly, passably in machines:
+                if (
+                    (machine in own) != in_route
+                    or firm.get(machine) != firmly
+                    or passable.get(machine) != passably
+                ):
+                    break
+            else:
+                if not stops or all((name in signals) == was for name, was in stops):
+                    return walk
+        walk = self._fresh(*start, kind, held)
+        machines = [(m, m in own, firm.get(m), passable.get(m)) for m in walk.machines]
+        known.insert(0, (machines, [(name, name in signals) for name in walk.signals], walk))
+        del known[64:]
         return walk
+
+    def _fresh(self, port: Port, past_mark_mm: int | None, kind: Kind, held: _Held) -> _Walk:
+        node = self.layout.nodes[port.node]
+        if past_mark_mm is not None:
+            return self._walk(port, past_mark_mm, kind, held)
+        if port.name in node.flank and not node.flank[port.name].search:
+            walk = _Walk(str(port), open=["all, as the search is switched off"])
+        else:
+            walk = self._walk(port, -node.clearance_mm[port.name], kind, held)
+        walk.vacant.update(
+            name for part in self.ground.zone[port] for name, _ in self.ground.sections(part)
+        )
+        return walk
+
+    def _behind_passable(self, walk: _Walk, kind: Kind, search: str | None) -> list[str]:
+        if search not in walk.verdicts:
+            searches, problems = self.ground.plan.flank_searches, []
+            listed = searches[search].protection.guards if search else ()
+            for lock, port, past_mark_mm in walk.passed_on:
+                names = (
+                    g.passed_on for g in listed if g.machine == lock[0] and g.passed_on in searches
+                )
+                behind = next((n for n in names if n and searches[n].port == str(port)), None)
+                problems += self._passed_on(lock, port, past_mark_mm, kind, behind)
+            walk.verdicts[search] = problems
+        return walk.verdicts[search]
 
     def _passed_on(
         self, lock: Lock, port: Port, past_mark_mm: int, kind: Kind, name: str | None
@@ -118,6 +152,7 @@ class FlankChecker:
         if key not in self._behind:
             listed = self.ground.plan.flank_searches[name].protection if name else None
             walk = self._walk(port, key[3], kind, _held_by(listed) if listed else None)
+            walk.unguarded += [f"{port} lies towards the route" for port, _ in walk.onward]
             problems = [*walk.unguarded, *(f"it is open to {place}" for place in walk.open)]
             if listed:
                 walk.vacant.add(self.ground.section_at(port))
@@ -131,7 +166,7 @@ class FlankChecker:
 
     def _walk(self, port: Port, past_mark_mm: int, kind: Kind, held: _Held | None) -> _Walk:
         """With nothing `held`, every guard that is there counts as taken."""
-        walk, seen = _Walk(), set()
+        walk, seen = _Walk(str(port)), set()
         limit_mm = past_mark_mm + to_mm(self.rules.search_limit)
         fronts = [_Front(past_mark_mm, self.layout.leave(port), "", ())]
         while fronts:
@@ -212,7 +247,7 @@ class FlankChecker:
     def _through(
         self, walk: _Walk, front: _Front, port: Port, kind: Kind, held: _Held | None
     ) -> list[_Front]:
-        node, onward = self.layout.nodes[port.node], []
+        node, onward, passes = self.layout.nodes[port.node], [], False
         mode = node.flank[port.name].guard.get(kind) if port.name in node.flank else None
         walk.machines |= dict.fromkeys(node.machines)
         for threat in node.passages:
@@ -229,15 +264,20 @@ class FlankChecker:
                     continue
                 if has is None and mode != "always_passes":
                     skipped = skipped or f"point {machine} is not locked {away}"
-                elif has != away:
+                elif has and has != away:
                     walk.turned_towards.append(threat.facing)
+                    if not skipped:
+                        far_mm = self.lengths.longest_short_mm
+                        walk.onward.append((entry, min(front.past_mark_mm, far_mm)))
+                        passes = True
+                        continue
             onward.append(_Front(front.past_mark_mm, self.layout.leave(entry), skipped, ()))
         if not node.legs:
             return [step._replace(sections=front.sections) for step in onward]
         own = self.ground.section_at(port)
         walk.vacant.update(name for name, _ in front.sections if name != own)
         in_own_mm = sum(length for name, length in front.sections if name == own)
-        if onward or in_own_mm > to_mm(self.rules.guard_section_length):
+        if onward or passes or in_own_mm > to_mm(self.rules.guard_section_length):
             walk.vacant.add(own)
         return onward
 

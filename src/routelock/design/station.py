@@ -113,7 +113,7 @@ class Station:
         return [found for spot in spots if (found := self.sections.ahead_of(self.layout, spot))]
 
     def berth_fouled(self, start: SignalId, touched: Iterable[Port]) -> list[SectionId]:
-        """The sections before a signal inside a clearance zone, if a move from it loops back past it.
+        """The sections before a signal in a clearance zone, if a move from it loops back past it.
 
         The route to that signal leaves the zone to its overlap, which does not count against a
         move that carries on. So such a move must claim that route's track itself.

@@ -88,10 +88,11 @@ def design(layout: Layout, rulebook: Rulebook, options: Options, file: str = "la
         for route, in_short, in_long in zip(routes, short.choices, long.choices, strict=True)
     ]
 
+    searches = flanks.used_searches(routes)
     troughs, exclusions = assemble.troughs_of(ranked)
     findings = [
         *_why_no_routes(station, bool(routes)),
-        *flanks.findings(routes),
+        *flanks.findings(),
         *ranked.findings,
         *station.findings,
         *buttons.findings,
@@ -112,8 +113,8 @@ def design(layout: Layout, rulebook: Rulebook, options: Options, file: str = "la
             for c in ranked.choices
             if c.simple
         ),
-        flank_searches=flanks.used_searches(routes),
-        two_way_guards=flanks.two_way_guards(routes),
+        flank_searches=searches,
+        two_way_guards=flanks.two_way_guards(searches.values(), index),
         troughs=troughs,
         exclusions=exclusions,
         figures={mode: outcome.figures for mode, outcome in outcomes.items()},

@@ -12,7 +12,8 @@ from routelock.plan.model import Plan
 from routelock.report.table import Cell, Table
 from routelock.report.title import DISCLAIMER, LEGEND, is_fit, status, title_block
 
-_MOST_CHARACTERS = 32_000  # Excel holds 32,767 in a cell, and drops the rest
+_MOST_LINES = 33
+_LINE_POINTS = 12
 _MOST_ROWS = 1_000_000
 _HEAD_ROWS = 3
 _A3, _A4 = 8, 9
@@ -39,22 +40,41 @@ def write_workbook(plan: Plan, tables: Sequence[Table], path: Path) -> None:
         raise error.args[0] from None
 
 
-def _continued(row: Sequence[Cell]) -> Iterator[Sequence[Cell]]:
-    """A cell too long for Excel carries on in the rows below."""
-    if all(not isinstance(cell, str) or len(cell) <= _MOST_CHARACTERS for cell in row):
+def _continued(row: Sequence[Cell], widths: Sequence[float]) -> Iterator[Sequence[Cell]]:
+    """A cell too long for Excel's tallest row carries on in the rows below."""
+    if _lines(row, widths) <= _MOST_LINES:
         yield row
         return
-    for count, parts in enumerate(zip_longest(*map(_parts, row))):
-        yield (f"{row[0]} (continued)" if count else parts[0], *parts[1:])
+    for count, parts in enumerate(zip_longest(*map(_parts, row, widths))):
+        yield (parts[0] or f"{row[0]} (continued)" if count else parts[0], *parts[1:])
 
 
-def _parts(cell: Cell) -> Iterator[Cell]:
-    while isinstance(cell, str) and len(cell) > _MOST_CHARACTERS:
-        cut = cell.rfind(", ", 0, _MOST_CHARACTERS - 2) + 2
-        cut = cut if cut > 1 else _MOST_CHARACTERS
-        yield cell[:cut]
-        cell = cell[cut:]
-    yield cell
+def _parts(cell: Cell, width: float) -> Iterator[Cell]:
+    if not isinstance(cell, str):
+        yield cell
+        return
+    most, start = int(width * _MOST_LINES * 0.6), 0
+    while len(cell) - start > most:
+        cut = cell.rfind(", ", start, start + most - 2) + 2
+        cut = cut if cut > 1 else start + most
+        yield cell[start:cut]
+        start = cut
+    yield cell[start:]
+
+
+def _lines(row: Sequence[Cell], widths: Sequence[float]) -> int:
+    """Not every program fits a row to its text, and a clipped lock must never reach paper."""
+    most = 1
+    for cell, width in zip(row, widths, strict=True):
+        if isinstance(cell, str) and len(cell) > width:
+            lines, used = 1, 0.0
+            for word in cell[: int(width) * 2 * _MOST_LINES].split(" "):
+                if used and used + len(word) > width:
+                    lines, used = lines + 1, 0
+                lines += int(len(word) // (width + 1))
+                used += len(word) + 1
+            most = max(most, lines)
+    return most
 
 
 class _Writer:
@@ -65,7 +85,7 @@ class _Writer:
         self.boxed = {"border": 1, "border_color": "#999999", "text_wrap": True, "valign": "top"}
         self.head = self._style(**self.boxed, bold=True, bg_color="#DDE5EE")
         self.text = self._style(**self.boxed, num_format="@")
-        self.number = self._style(**self.boxed)
+        self.number = self._style(**self.boxed, align="center")
         self.filled = {
             key: self._style(**self.boxed, bg_color=fill, align="center")
             for key, fill in _FILLS.items()
@@ -113,26 +133,28 @@ class _Writer:
                 sheet.write_string(row, 0, heading, self._style(bold=True, font_size=11))
                 row += 1
             for label, value in block:
-                if block is signatures:
-                    sheet.set_row(row, 34)
+                lines = 3 if block is signatures else _lines([label, value], [22, 84])
+                sheet.set_row(row, 2 + _LINE_POINTS * lines)
                 sheet.write_string(row, 0, label, self.head)
                 sheet.write_string(row, 1, value, verdict if label == "Result" else self.text)
                 row += 1
             row += 1
 
     def table_sheets(self, table: Table) -> None:
-        rows = [part for row in table.rows for part in _continued(row)]
-        for count, first in enumerate(range(0, len(rows) or 1, _MOST_ROWS), 1):
-            name = table.title if count == 1 else f"{table.title} {count}"
-            self._table_sheet(name, table, rows[first : first + _MOST_ROWS])
-
-    def _table_sheet(self, name: str, table: Table, rows: Sequence[Sequence[Cell]]) -> None:
+        sample = table.rows[:: 1 + len(table.rows) // 2000]
         widths = [
-            _width(title, [row[at] for row in rows[:2000]])
-            for at, title in enumerate(table.columns)
+            _width(title, [row[at] for row in sample]) for at, title in enumerate(table.columns)
         ]
         if table.matrix:
             widths[1:] = [2.8] * (len(widths) - 1)
+        rows = [part for row in table.rows for part in _continued(row, widths)]
+        for count, first in enumerate(range(0, len(rows) or 1, _MOST_ROWS), 1):
+            name = table.title if count == 1 else f"{table.title} {count}"
+            self._table_sheet(name, table, rows[first : first + _MOST_ROWS], widths)
+
+    def _table_sheet(
+        self, name: str, table: Table, rows: Sequence[Sequence[Cell]], widths: list[float]
+    ) -> None:
         sheet = self._sheet(name, _A3 if sum(widths) > 165 else _A4)
         sheet.set_landscape()
         sheet.fit_to_pages(1 + int(sum(widths) // 320) if table.matrix else 1, 0)
@@ -149,11 +171,16 @@ class _Writer:
                 border=1, border_color="#999999", rotation=90, bg_color="#DDE5EE", align="center"
             )
             sheet.set_row(_HEAD_ROWS - 1, min(400, 8 + 5.5 * max(map(len, table.columns))))
-        elif rows:
+        else:
+            sheet.set_row(
+                _HEAD_ROWS - 1, 3 + _LINE_POINTS * _lines(table.columns, [w - 2 for w in widths])
+            )
+        if rows and not table.matrix:
             sheet.autofilter(_HEAD_ROWS - 1, 0, _HEAD_ROWS - 1 + len(rows), len(widths) - 1)
         for column, title in enumerate(table.columns):
             sheet.write_string(_HEAD_ROWS - 1, column, title, head if column else self.head)
         for number, row in enumerate(rows, _HEAD_ROWS):
+            sheet.set_row(number, min(409, 2 + _LINE_POINTS * _lines(row, widths)))
             for column, cell in enumerate(row):
                 coloured = column > 0 if table.matrix else table.name == "findings" and column == 0
                 self._cell(sheet, number, column, cell, coloured)
@@ -175,4 +202,4 @@ def _width(title: str, cells: Sequence[Cell]) -> float:
     texts = [str(cell) for cell in cells if cell is not None]
     longest = max(map(len, texts), default=0)
     word = max((len(w) for text in (title, *texts) for w in text[:300].split(" ")), default=0)
-    return 3 + max(min(word, 40), min(longest, 22), min(longest / 2.5, 75), len(title) / 3)
+    return 2 + max(min(word, 40), min(longest, 14), min(longest / 3, 75), len(title) / 3)

@@ -12,6 +12,8 @@ from routelock.layout.nodes import GuardMode
 from routelock.layout.objects import Derailer, Signal
 from routelock.plan.model import HeldSignal, OpenEnd
 
+_Shares = tuple[tuple[SectionId, int], ...]  # sections on the way, and the length in each
+
 
 class Request(NamedTuple):
     """Protection is wanted from whatever comes in through this port."""
@@ -19,13 +21,15 @@ class Request(NamedTuple):
     port: Port
     kind: Kind
     past_mark_mm: int  # how far the port lies past the clearance mark that it protects
+    passed_on: bool = False  # from a guard point, not from an unused leg
 
 
 @dataclass(frozen=True)
 class Asked:
     lock: Lock
     past_mark_mm: int
-    behind: Request | None  # where it may pass the request on to; None if it always gives
+    behind: Request  # where the request goes if the point cannot give
+    always: bool = False  # the layout says that it always gives
     spare: bool = False  # it stands behind a signal that guards already
 
 
@@ -56,33 +60,35 @@ class Searcher:
     def request(self, leg: Port, kind: Kind) -> Request:
         return Request(leg, kind, -self.layout.nodes[leg.node].clearance_mm[leg.name])
 
-    def search(self, request: Request, own_bits: int = 0, refused_bits: int = 0) -> Found:
-        """`own_bits` are the route's own locks, and `refused_bits` guards that it cannot have."""
-        return _Search(self, request, own_bits, refused_bits).run()
-
-    def from_leg(self, leg: Port, kind: Kind, own_bits: int = 0, refused_bits: int = 0) -> Found:
-        request, setting = self.request(leg, kind), self.layout.nodes[leg.node].flank.get(leg.name)
-        if setting and not setting.search:
-            found = Found(request, open=[OpenEnd(str(leg), "switched_off")])
+    def search(self, request: Request, own_bits: int = 0) -> Found:
+        """`own_bits` are the locks of the route itself."""
+        port = request.port
+        setting = self.layout.nodes[port.node].flank.get(port.name)
+        if setting and not setting.search and not request.passed_on:
+            found = Found(request, open=[OpenEnd(str(port), "switched_off")])
         else:
-            found = self.search(request, own_bits, refused_bits)
-        # Whatever guards the leg, a vehicle inside the clearance mark fouls the route.
-        found.sections = dict.fromkeys(self.station.zone_sections(leg)) | found.sections
+            found = _Search(self, request, own_bits).run()
+        own = self.station.sections.of_node(port.node)
+        # A point that passes on must be vacant, and so must all inside a route's clearance mark.
+        first = [own] if request.passed_on else self.station.zone_sections(port)
+        found.sections = dict.fromkeys(first) | found.sections
+        if not request.passed_on:
+            found.sections.pop(own, None)
         return found
 
 
 class _Search:
-    def __init__(self, searcher: Searcher, request: Request, own: int, refused: int) -> None:
-        self.searcher, self.own, self.refused = searcher, own, refused
+    def __init__(self, searcher: Searcher, request: Request, own: int) -> None:
+        self.searcher, self.own = searcher, own
         self.layout, self.sections = searcher.layout, searcher.station.sections
         self.found = Found(request)
         self.limit_mm = request.past_mark_mm + to_mm(searcher.rules.search_limit)
         self.signals_guard = True
         # Each entry: distance past the mark, a tie-break, the place, the way since the last point.
-        self.queue: list[tuple[int, object, Spot, tuple[tuple[SectionId, int], ...]]] = []
+        self.queue: list[tuple[int, object, Spot, _Shares]] = []
         self._push(request.past_mark_mm, self.layout.leave(request.port), ())
 
-    def _push(self, distance_mm: int, spot: Spot, way: tuple[tuple[SectionId, int], ...]) -> None:
+    def _push(self, distance_mm: int, spot: Spot, way: _Shares) -> None:
         heappush(self.queue, (distance_mm, natural(spot.track), spot, way))
 
     def run(self) -> Found:
@@ -96,10 +102,10 @@ class _Search:
                 self._check(way)
         return self.found
 
-    def _check(self, way: tuple[tuple[SectionId, int], ...]) -> None:
+    def _check(self, way: _Shares) -> None:
         self.found.sections.update((section, None) for section, _ in way)
 
-    def _along(self, stretch: Stretch) -> tuple[tuple[SectionId, int], ...]:
+    def _along(self, stretch: Stretch) -> _Shares:
         return tuple((name, part.length_mm) for name, part in self.sections.along(stretch))
 
     def _own(self, lock: Lock) -> bool:
@@ -108,13 +114,14 @@ class _Search:
         self.found.met_bits |= both
         return bool(self.own & both)
 
-    def _walk(self, distance_mm: int, spot: Spot, way: tuple[tuple[SectionId, int], ...]) -> None:
+    def _walk(self, distance_mm: int, spot: Spot, way: _Shares) -> None:
         stretch = self.layout.clipped(spot, self.limit_mm - distance_mm)
         for offset_mm, guard in self._guards_on(stretch):
             so_far = way + self._along(self.layout.clipped(spot, offset_mm))
             if isinstance(guard, Derailer):
                 if not self._own((guard.id, "on")):
-                    self.found.guards.append(Asked((guard.id, "on"), distance_mm + offset_mm, None))
+                    past_mark_mm, request = distance_mm + offset_mm, self.found.request
+                    self.found.guards.append(Asked((guard.id, "on"), past_mark_mm, request, True))
                 self._check(so_far)
                 return
             if self._hold(guard, distance_mm + offset_mm, so_far):
@@ -148,9 +155,7 @@ class _Search:
         ]
         return sorted(guards, key=lambda guard: guard[0])
 
-    def _hold(
-        self, signal: Signal, distance_mm: int, way: tuple[tuple[SectionId, int], ...]
-    ) -> bool:
+    def _hold(self, signal: Signal, distance_mm: int, way: _Shares) -> bool:
         """Hold a signal at stop. One that shows no stop aspect of its own ends no search."""
         overrun_mm = self.searcher.overrun_mm.get(signal.id, 0)
         self.found.signals.append(HeldSignal(signal.id, distance_mm, distance_mm < overrun_mm))
@@ -166,7 +171,7 @@ class _Search:
 
     def _look_past(self, signal: Signal, distance_mm: int, overrun_mm: int) -> None:
         """A signal too near the mark does not do where points give full protection within reach."""
-        behind = _Search(self.searcher, self.found.request, self.own, self.refused)
+        behind = _Search(self.searcher, self.found.request, self.own)
         behind.queue.clear()
         behind.limit_mm, behind.signals_guard = overrun_mm, False
         behind._push(distance_mm, signal.spot.turned(), ())
@@ -176,9 +181,7 @@ class _Search:
             self.found.guards += [replace(asked, spare=True) for asked in found.guards]
             self.found.sections |= found.sections
 
-    def _at_node(
-        self, distance_mm: int, port: Port, way: tuple[tuple[SectionId, int], ...]
-    ) -> None:
+    def _at_node(self, distance_mm: int, port: Port, way: _Shares) -> None:
         node, kind = self.layout.nodes[port.node], self.found.request.kind
         setting = node.flank.get(port.name)
         mode: GuardMode = (
@@ -191,13 +194,11 @@ class _Search:
                 continue
             entry = Port(node.id, threat.entry)
             if threat.facing and mode != "always_passes":
-                lock = opposite(threat.facing)
-                if not self.refused & self.searcher.network.lock_bit[lock]:
-                    behind = Request(entry, kind, min(distance_mm, self.searcher.far_mm))
-                    asked = Asked(lock, distance_mm, None if mode == "always_gives" else behind)
-                    self.found.guards.append(asked)
-                    if mode != "gives_and_passes":
-                        continue
+                behind = Request(entry, kind, min(distance_mm, self.searcher.far_mm), True)
+                lock, always = opposite(threat.facing), mode == "always_gives"
+                self.found.guards.append(Asked(lock, distance_mm, behind, always))
+                if mode != "gives_and_passes":
+                    continue
             onward.append(entry)
         if node.legs:
             own = self.sections.of_node(node.id)

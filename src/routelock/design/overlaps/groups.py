@@ -192,7 +192,7 @@ class GroupFinder:
                 for leg in unused_legs(self.station, passage)
             ]
             for leg in legs:
-                for asked in self.searcher.from_leg(leg, group.kind).guards:
+                for asked in self.searcher.search(self.searcher.request(leg, group.kind)).guards:
                     lock = asked.lock
                     if (
                         not self.rules.locks_points

@@ -156,7 +156,7 @@ class Staged:
         return not self._try([self._without(option, run[-1])])
 
     def _pull_off(self, group: Group, fork: Fork) -> bool:
-        """End two overlaps before their facing point, if every opponent claims the section before."""
+        """End two overlaps before their point, if all opponents claim the section before."""
         pair = self._options(group.forks[fork])
         if len(pair) != 2:
             return False
@@ -178,7 +178,7 @@ class Staged:
         return not self._try([self._without(merged, own)])
 
     def _drop_paper_claims(self, group: Group) -> None:
-        """Drop a last section that is shared only on paper, pushing real opponents out if need be."""
+        """Drop a last section that is shared only on paper, if need be by pushing others out."""
         for first in [option.ways[0] for option in self._options(group.ways)]:
             option = self.chosen[first]
             run = self._run_of(option)

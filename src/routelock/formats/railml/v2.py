@@ -160,7 +160,7 @@ class _Track:
     def _steps(
         self, tag: str, attribute: str, way: str
     ) -> Iterator[tuple[Element, float, float, float]]:
-        """Each change with the span that it holds for. Of several at one place, the lowest counts."""
+        """Each change with its span. Of several at one place, the lowest counts."""
         changes: dict[float, tuple[float | None, Element]] = {}
         for element in xml.below(self.element, tag):
             direction = xml.keyword(element, "dir")
