@@ -1,0 +1,34 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shutil
+
+import pytest
+from support.running import EXAMPLES, ROOT
+
+import routelock
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def block(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.search(f"```{language}\n(.*?)```", text, re.S)[1]
+
+
+def test_the_layout_example_is_clean(tmp_path):
+    (tmp_path / "halt.yaml").write_text(block("layout.md", "yaml"))
+    assert routelock.design_layout(tmp_path / "halt.yaml", tmp_path / "out").clean
+
+
+def test_the_python_example(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    exec(block("commands.md", "python"), {})
+    assert (tmp_path / "out" / "junction" / "plan.json").exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#:]+)[#)]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
