@@ -14,10 +14,6 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from support.naive import Naive
-from support.running import layout_of, load, plan_of, rules
-from support.stations import synthetic
-
 import routelock
 from routelock.design.network import Network
 from routelock.design.routes.buttons import Buttons
@@ -25,6 +21,9 @@ from routelock.design.routes.cover import greedy_cover
 from routelock.design.routes.ranking import rank_routes
 from routelock.design.station import Station
 from routelock.design.steps import completed
+from support.naive import Naive
+from support.running import layout_of, load, plan_of, rules
+from support.stations import synthetic
 
 SIZES = ("small", "medium", "large", "huge", "crossover-chain")
 

@@ -4,9 +4,9 @@ import re
 import shutil
 
 import pytest
-from support.running import EXAMPLES, ROOT
 
 import routelock
+from support.running import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
