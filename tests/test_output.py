@@ -225,6 +225,7 @@ def test_the_public_names():
         "Result",
         "__version__",
         "check_plan",
+        "convert_layout",
         "design_layout",
     ]
     assert all(getattr(routelock, name) for name in routelock.__all__)

@@ -9,9 +9,17 @@ from routelock.base.findings import Finding, InputError
 from routelock.base.version import __version__
 
 if TYPE_CHECKING:
-    from routelock.api.public import Result, check_plan, design_layout
+    from routelock.api.public import Result, check_plan, convert_layout, design_layout
 
-__all__ = ["Finding", "InputError", "Result", "__version__", "check_plan", "design_layout"]
+__all__ = [
+    "Finding",
+    "InputError",
+    "Result",
+    "__version__",
+    "check_plan",
+    "convert_layout",
+    "design_layout",
+]
 
 
 def __getattr__(name: str) -> Any:

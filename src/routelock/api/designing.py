@@ -8,17 +8,29 @@ from os import PathLike
 from pathlib import Path
 
 from routelock.api.output import staged
-from routelock.base.findings import Finding, by_severity
+from routelock.base.cells import write_csv
+from routelock.base.findings import Finding, by_severity, refuse
 from routelock.base.version import __version__
+from routelock.check.theirs import check_theirs
 from routelock.check.verdict import check
 from routelock.design.steps import Options, design
+from routelock.formats.osm.extract import Area
 from routelock.formats.plan_file import plan_lines, read_plan
-from routelock.formats.read import Source, read_layout
+from routelock.formats.read import WHOLE, Source, read_layout
 from routelock.plan.model import Plan
 from routelock.rulebook.load import BUILT_IN, load_rulebook, rulebook_from
 from routelock.rulebook.model import Rulebook
 
-__all__ = ["AnyPath", "Designed", "Options", "check_files", "design_file", "write_package"]
+__all__ = [
+    "AnyPath",
+    "Area",
+    "Designed",
+    "Options",
+    "check_files",
+    "design_file",
+    "design_source",
+    "write_package",
+]
 
 AnyPath = str | PathLike[str]
 
@@ -49,18 +61,26 @@ def rulebook_for(
     if chosen is not None:
         return load_rulebook(str(chosen)), []
     if source.layout.rulebook:
-        return load_rulebook(source.layout.rulebook, path.parent, str(path)), []
+        folder = path if path.is_dir() else path.parent
+        return load_rulebook(source.layout.rulebook, folder, str(path)), []
     return load_rulebook("mav"), [
         Finding("note", "assumed", "rulebook", "mav, as the layout names none")
     ]
 
 
-def design_file(path: Path, chosen_rulebook: AnyPath | None, options: Options) -> Designed:
+def design_file(
+    path: Path, chosen_rulebook: AnyPath | None, options: Options, area: Area = WHOLE
+) -> Designed:
     with without_collector():
-        source = read_layout(path)
-        rulebook, notes = rulebook_for(source, path, chosen_rulebook)
-        plan = design(source.layout, rulebook, options, str(path))
-        findings = (*check(source.layout, rulebook, plan), *source.findings, *notes, *plan.findings)
+        return design_source(path, read_layout(path, area), chosen_rulebook, options)
+
+
+def design_source(
+    path: Path, source: Source, chosen_rulebook: AnyPath | None, options: Options
+) -> Designed:
+    rulebook, notes = rulebook_for(source, path, chosen_rulebook)
+    plan = design(source.layout, rulebook, options, str(path), source.theirs)
+    findings = (*check(source.layout, rulebook, plan), *source.findings, *notes, *plan.findings)
     origin = replace(plan.origin, file=path.name, sha256=source.sha256, version=__version__)
     return Designed(
         path, source, rulebook, replace(plan, findings=by_severity(findings), origin=origin)
@@ -71,7 +91,7 @@ def write_package(designed: Designed, folder: Path, only_plan: bool) -> list[str
     """Returns the names of the files written."""
     from routelock.report.conflicts import NAMES
 
-    outdated = [] if only_plan else [f"tables/{name}.csv" for name in NAMES]
+    outdated = [] if only_plan else [f"tables/{name}.csv" for name in (*NAMES, "comparison")]
     with without_collector(), staged(folder, [designed.path], outdated) as scratch:
         with (scratch / "plan.json").open("w", encoding="utf-8", newline="\n") as file:
             file.writelines(plan_lines(designed.plan))
@@ -83,21 +103,29 @@ def write_package(designed: Designed, folder: Path, only_plan: bool) -> list[str
 def _write_tables(plan: Plan, folder: Path) -> None:
     from routelock.report.conflicts import conflict_tables
     from routelock.report.control_tables import control_tables, supporting_tables
-    from routelock.report.csv_files import write_csv
     from routelock.report.workbook import write_workbook
 
     tables = [*control_tables(plan), *conflict_tables(plan), *supporting_tables(plan)]
     write_workbook(plan, tables, folder / "tables.xlsx")
     (folder / "tables").mkdir()
     for table in tables:
-        write_csv(table, folder / "tables" / f"{table.name}.csv")
+        write_csv(folder / "tables" / f"{table.name}.csv", table.as_text())
 
 
 def check_files(
-    layout: Path, plan_path: Path, chosen: AnyPath | None
-) -> tuple[Plan, tuple[Finding, ...]]:
+    layout: Path, plan_path: Path | None, chosen: AnyPath | None, area: Area = WHOLE
+) -> tuple[int, tuple[Finding, ...]]:
+    """The number of routes judged, and the findings. With no plan, the file's own routes."""
     with without_collector():
-        source, plan = read_layout(layout), read_plan(plan_path)
+        source = read_layout(layout, area)
+        if plan_path is None or plan_path.resolve() == layout.resolve():
+            if not source.theirs.routes:
+                raise refuse(
+                    layout, "holds no routes of its own", "Name a plan.json to check against it."
+                )
+            rulebook, _ = rulebook_for(source, layout, chosen)
+            return len(source.theirs.routes), check_theirs(source.layout, rulebook, source.theirs)
+        plan = read_plan(plan_path)
         rulebook, notes = _rulebook_to_check_by(source, layout, plan, plan_path, chosen)
         if plan.origin.sha256 not in ("", source.sha256):
             notes.append(
@@ -110,7 +138,7 @@ def check_files(
                 )
             )
         stated = [replace(f, severity="note") for f in plan.findings if f.rule == "open-flank"]
-        return plan, by_severity(
+        return len(plan.routes), by_severity(
             (*check(source.layout, rulebook, plan, needless=True), *notes, *stated)
         )
 

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
 
-from routelock.api.designing import AnyPath, check_files, design_file, write_package
+from routelock.api.converting import convert_file
+from routelock.api.designing import AnyPath, Area, check_files, design_file, write_package
 from routelock.base.findings import Fault, Finding, InputError
 from routelock.design.steps import MAX_VARIANTS, Options
+from routelock.formats.write import Format
 from routelock.rulebook.model import OverlapMethod, Ranking
 
 
@@ -46,9 +48,30 @@ def design_layout(
     return Result(designed.plan.findings)
 
 
-def check_plan(layout: AnyPath, plan: AnyPath, *, rulebook: AnyPath | None = None) -> Result:
+def check_plan(
+    layout: AnyPath, plan: AnyPath | None = None, *, rulebook: AnyPath | None = None
+) -> Result:
     """Do what `routelock check` does. Bad input raises `InputError`."""
-    return Result(check_files(Path(layout), Path(plan), rulebook)[1])
+    return Result(check_files(Path(layout), None if plan is None else Path(plan), rulebook)[1])
+
+
+def convert_layout(
+    layout: AnyPath,
+    out: AnyPath,
+    *,
+    to: Format | None = None,
+    rulebook: AnyPath | None = None,
+    plain: bool = False,
+    box: str | None = None,
+    station: str | None = None,
+    radius_m: float = 1500,
+    railway: str | None = None,
+) -> Result:
+    """Do what `routelock convert` does. Bad input raises `InputError`, and nothing is written."""
+    if faults := _one_of("to", to, Format):
+        raise InputError("convert_layout", faults)
+    area = Area(box, station, radius_m, railway)
+    return Result(convert_file(Path(layout), Path(out), area, to, rulebook, plain))
 
 
 def _one_of(name: str, value: str | None, choices: Any) -> list[Fault]:

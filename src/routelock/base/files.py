@@ -5,6 +5,7 @@ import gzip
 import io
 import zlib
 from pathlib import Path
+from typing import IO
 
 from routelock.base.findings import refuse
 
@@ -35,7 +36,7 @@ def read_bytes(path: Path) -> bytes:
     return _gunzip(content, path) if content[:2] == b"\x1f\x8b" else content
 
 
-def unpack(packed: io.BufferedIOBase, packed_size: int, path: Path) -> bytes:
+def unpack(packed: io.BufferedIOBase | IO[bytes], packed_size: int, path: Path) -> bytes:
     """Read a compressed stream. Real files shrink some 30 times; a bomb, a thousand times."""
     limit = min(MAX_BYTES, max(packed_size * 200, 32 * 1024 * 1024))
     content = packed.read(limit + 1)

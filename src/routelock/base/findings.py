@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
 
+from routelock.base.units import natural
+
 Severity = Literal["error", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note")
 
@@ -44,9 +46,7 @@ class InputError(Exception):
 
     def __init__(self, file: str, faults: Iterable[Fault]) -> None:
         self.file = file
-        self.faults = tuple(
-            sorted(dict.fromkeys(faults), key=lambda f: f.line if isinstance(f.line, int) else 0)
-        )
+        self.faults = tuple(sorted(dict.fromkeys(faults), key=lambda f: natural(str(f.line or 0))))
         super().__init__(file, self.faults)
 
     def __str__(self) -> str:

@@ -28,11 +28,11 @@ def require_format(data: dict[str, Any], file: str, newest: int) -> None:
 
 def tidy(data: Any, annotation: Any, faults: list[Fault]) -> Any:
     """Keys and keywords in lower case, with empty values left out. Names stay as typed."""
-    options = _options(annotation)
+    options = options_of(annotation)
     if isinstance(data, dict):
         for option in options:
-            if _is_model(option):
-                return _tidy_record(data, _fields(option), faults)
+            if is_model(option):
+                return _tidy_record(data, fields_of(option), faults)
             if typing.get_origin(option) is dict:
                 keys, values = typing.get_args(option)
                 named = Record(getattr(data, "line", None))
@@ -69,7 +69,7 @@ def _keyword(text: str) -> str:
     return "_".join(text.lower().split())
 
 
-def _is_model(annotation: Any) -> bool:
+def is_model(annotation: Any) -> bool:
     return isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 
@@ -77,20 +77,20 @@ _FIELDS: dict[type, dict[str, Any]] = {}
 _OPTIONS: dict[int, tuple[Any, list[Any]]] = {}
 
 
-def _fields(model: type[BaseModel]) -> dict[str, Any]:
+def fields_of(model: type[BaseModel]) -> dict[str, Any]:
     if model not in _FIELDS:
         _FIELDS[model] = {field.alias or name: field for name, field in model.model_fields.items()}
     return _FIELDS[model]
 
 
-def _options(annotation: Any) -> list[Any]:
+def options_of(annotation: Any) -> list[Any]:
     """The members of a union, without their constraints."""
     if id(annotation) not in _OPTIONS:
         origin, args = typing.get_origin(annotation), typing.get_args(annotation)
         if origin is typing.Annotated:
-            options = _options(args[0])
+            options = options_of(args[0])
         elif origin in (typing.Union, type(int | str)):
-            options = [option for arg in args for option in _options(arg)]
+            options = [option for arg in args for option in options_of(arg)]
         else:
             options = [annotation]
         _OPTIONS[id(annotation)] = annotation, options  # holding it keeps its id unique
@@ -98,9 +98,9 @@ def _options(annotation: Any) -> list[Any]:
 
 
 def _keys_at(annotation: Any, where: Where) -> list[str]:
-    for option in _options(annotation):
-        if _is_model(option):
-            fields = _fields(option)
+    for option in options_of(annotation):
+        if is_model(option):
+            fields = fields_of(option)
             if not where:
                 return list(fields)
             if isinstance(where[0], str) and where[0] in fields:

@@ -205,6 +205,7 @@ class FlankChecker:
             (rest.offset_mm(derailer.at_mm), 0, derailer.id)
             for derailer in self.layout.derailers_on[spot.track]
             if derailer.stops_forward is not spot.forward
+            and front.past_mark_mm + rest.offset_mm(derailer.at_mm) >= 0
         ]
         things += [
             (rest.offset_mm(signal.spot.at_mm), 1, signal)

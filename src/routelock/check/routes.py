@@ -129,7 +129,9 @@ class Tracer:
                 and signal.spot.forward == stretch.forward
                 and self.ground.governs(signal, route.kind)
             ):
-                problems.append(f"it runs past signal {signal.id}")
+                problems += [f"it runs past signal {signal.id}"] * (
+                    route.kind not in signal.passed_by
+                )
         if route.kind == "train" and layout.tracks[stretch.track].shunting_only:
             problems.append(f"it takes a train over the shunting-only track {stretch.track}")
         locks: list[Lock] = [

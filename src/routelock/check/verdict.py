@@ -14,14 +14,18 @@ from routelock.plan.model import MODES, Plan
 from routelock.rulebook.model import Rulebook
 
 
+def with_gaps_filled(layout: Layout, rulebook: Rulebook) -> Layout:
+    given = rulebook.defaults
+    return with_defaults(
+        layout, Defaults(given.speed, given.diverging_speed, to_mm(given.clearance))
+    )[0]
+
+
 def check(
     layout: Layout, rulebook: Rulebook, plan: Plan, *, needless: bool = False
 ) -> tuple[Finding, ...]:
     """An error among the findings means that the plan is not safe, or not a plan of this layout."""
-    given = rulebook.defaults
-    layout, _ = with_defaults(
-        layout, Defaults(given.speed, given.diverging_speed, to_mm(given.clearance))
-    )
+    layout = with_gaps_filled(layout, rulebook)
     ground = Ground(layout, rulebook, plan)
     findings = [*ground.section_faults(), *name_faults(ground, plan)]
     if findings:

@@ -22,6 +22,18 @@ Rulebook = Annotated[
     str | None,
     typer.Option(metavar="mav|hev|FILE", help="The rules to follow, in place of the layout's."),
 ]
+Box = Annotated[
+    str | None, typer.Option(metavar="W,S,E,N", help="OpenStreetMap: the area, in degrees.")
+]
+Station = Annotated[
+    str | None, typer.Option(metavar="NAME", help="OpenStreetMap: the area around this station.")
+]
+Radius = Annotated[
+    float, typer.Option(min=1, max=1e6, metavar="METRES", help="How far around --station.")
+]
+Railway = Annotated[
+    str | None, typer.Option(metavar="KIND", help="OpenStreetMap: rail, light_rail, subway...")
+]
 
 
 def _version(wanted: bool) -> None:
@@ -64,13 +76,17 @@ def design(
             "--add-detectors", help="Assume detectors where signals and points lack them."
         ),
     ] = False,
+    box: Box = None,
+    station: Station = None,
+    radius: Radius = 1500,
+    railway: Railway = None,
 ) -> None:
     """Write the control tables of a layout, and check them."""
-    from routelock.api.designing import Options, design_file, write_package
+    from routelock.api.designing import Area, Options, design_file, write_package
     from routelock.cli import summary
 
     options = Options(ranking, overlaps, max_variants, add_detectors)
-    designed = design_file(layout, rulebook, options)
+    designed = design_file(layout, rulebook, options, Area(box, station, radius, railway))
     written = write_package(designed, out, only is not None)
     summary.of_design(designed.plan, out, written)
     raise typer.Exit(summary.exit_code(designed.plan.findings))
@@ -80,16 +96,59 @@ def design(
 def check(
     layout: Layout,
     plan: Annotated[
-        Path, typer.Argument(metavar="PLAN", help="A plan.json, also one edited by hand.")
-    ],
+        Path | None,
+        typer.Argument(
+            metavar="[PLAN]", help="A plan.json. Without it, the layout file's own routes."
+        ),
+    ] = None,
     rulebook: Rulebook = None,
+    box: Box = None,
+    station: Station = None,
+    radius: Radius = 1500,
+    railway: Railway = None,
 ) -> None:
-    """Judge whether a plan is safe on a layout, and list its needless exclusions."""
-    from routelock.api.designing import check_files
+    """Judge whether a plan is safe on a layout."""
+    from routelock.api.designing import Area, check_files
     from routelock.cli import summary
 
-    checked, findings = check_files(layout, plan, rulebook)
-    summary.of_check(checked, findings)
+    routes, findings = check_files(layout, plan, rulebook, Area(box, station, radius, railway))
+    summary.of_check(routes, findings)
+    raise typer.Exit(summary.exit_code(findings))
+
+
+@app.command()
+def convert(
+    layout: Layout,
+    output: Annotated[
+        Path,
+        typer.Argument(
+            metavar="OUTPUT",
+            help="A .yaml, .json, .xlsx, .railml or .railjson file, or a folder for CSV.",
+        ),
+    ],
+    to: Annotated[
+        Literal["yaml", "json", "xlsx", "csv", "railml", "railjson"] | None,
+        typer.Option(help="The format, whatever the ending."),
+    ] = None,
+    rulebook: Rulebook = None,
+    plain: Annotated[
+        bool,
+        typer.Option("--plain", help="Leave routelock's supplement out of railML and RailJSON."),
+    ] = False,
+    box: Box = None,
+    station: Station = None,
+    radius: Radius = 1500,
+    railway: Railway = None,
+) -> None:
+    """Write a layout in another format."""
+    from routelock.api.converting import convert_file
+    from routelock.api.designing import Area
+    from routelock.cli import summary
+
+    findings = convert_file(
+        layout, output, Area(box, station, radius, railway), to, rulebook, plain
+    )
+    summary.of_conversion(findings, output)
     raise typer.Exit(summary.exit_code(findings))
 
 

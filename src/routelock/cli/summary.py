@@ -12,7 +12,7 @@ from routelock.plan.model import Plan
 from routelock.report.title import status
 
 _SHOWN_OF_A_RULE = 5
-_NOTES_SHOWN = ("list-cut", "work-limit", "optimum", "overlap-form")
+_NOTES_SHOWN = ("list-cut", "work-limit", "optimum", "overlap-form", "comparison")
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
@@ -73,10 +73,18 @@ def _findings(findings: Sequence[Finding]) -> None:
         )
 
 
-def of_check(plan: Plan, findings: Sequence[Finding]) -> None:
+def of_check(routes: int, findings: Sequence[Finding]) -> None:
     for finding in findings:
         say(str(finding))
     if errors := sum(finding.severity == "error" for finding in findings):
-        say(f"UNSAFE: {_count(errors, 'failure')} in {_count(len(plan.routes), 'route')}.")
+        say(f"UNSAFE: {_count(errors, 'failure')} in {_count(routes, 'route')}.")
     else:
-        say(f"Safe: {_count(len(plan.routes), 'route')} checked, in both length modes.")
+        say(f"Passed: {_count(routes, 'route')} checked.")
+
+
+def of_conversion(findings: Sequence[Finding], out: Path) -> None:
+    """All of them, as a converted file has no place to keep them."""
+    for finding in findings:
+        say(str(finding))
+    if not any(finding.severity == "error" for finding in findings):
+        say(f"Wrote {out}")

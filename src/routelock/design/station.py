@@ -42,7 +42,7 @@ class Station:
         self.sections = Sections(layout)
         self.findings: list[Finding] = []
         self.starts: dict[Kind, list[SignalId]] = {}
-        self.stops: dict[Kind, set[SignalId]] = {}  # no route of this kind runs past these
+        self.stops: dict[Kind, set[SignalId]] = {}  # the signals that govern this kind
         self.ends: dict[Kind, set[str]] = {}
         for kind in KINDS:
             self._signal_uses(kind)
@@ -71,6 +71,12 @@ class Station:
             *(s.id for s in signals if s.id in self.stops[kind] and s.end.get(kind, True)),
             *(n.id for n in self.layout.nodes.values() if not n.passages and kind not in n.no_end),
         }
+
+    def halts(self, name: str, kind: Kind) -> bool:
+        """Whether no route of this kind runs past the signal."""
+        return (
+            name in self.stops[kind] and kind not in self.layout.signals[SignalId(name)].passed_by
+        )
 
     def _clearance_zones(self) -> None:
         for node in self.layout.nodes.values():
@@ -138,7 +144,9 @@ class Station:
         rules = self.rulebook.detection
         before = self._border_ahead(signal.spot.turned(), to_mm(rules.before_signal))
         beyond = self._border_ahead(signal.spot, to_mm(rules.beyond_signal))
-        if before is None and beyond is None:
+        behind = self.layout.ahead(signal.spot.turned())
+        at_edge = not behind.length_mm and not self.layout.ways_on(behind.start)
+        if before is None and beyond is None and not at_edge:
             message = (
                 f"no section begins between {rules.before_signal:g} m before it and "
                 f"{rules.beyond_signal:g} m beyond it, so routes to it and from it share a section "
@@ -166,6 +174,14 @@ class Station:
                 )
                 self.findings.append(Finding("note", "detector-in-clearance", str(leg), message))
             for piece in self.zones[leg]:
+                for derailer in self.layout.derailers_on[piece.stretch.track]:
+                    spot = Spot(derailer.track, derailer.at_mm, True)
+                    if derailer.stops_forward != piece.stretch.forward and piece.holds(spot):
+                        message = f"it does not guard {leg}: it lies inside {mark}"
+                        subject = f"derailer {derailer.id}"
+                        self.findings.append(
+                            Finding("warning", "derailer-in-clearance", subject, message)
+                        )
                 for signal in self.layout.signals_on[piece.stretch.track]:
                     towards = signal.spot.forward != piece.stretch.forward
                     stops = any(signal.id in self.stops[kind] for kind in KINDS)

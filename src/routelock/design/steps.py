@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from routelock.base.findings import Finding, by_severity
 from routelock.base.units import to_mm
+from routelock.design import audit
 from routelock.design.flank.protection import Flanks
 from routelock.design.flank.search import Searcher
 from routelock.design.network import Network
@@ -20,6 +21,7 @@ from routelock.layout.ids import KINDS, SignalId
 from routelock.layout.model import Layout
 from routelock.plan.exclusion import RouteIndex
 from routelock.plan.model import MODES, Mode, Origin, Plan, Relation
+from routelock.plan.theirs import TheirDesign
 from routelock.rulebook.model import OverlapMethod, Ranking, Rulebook
 
 MAX_VARIANTS = 1000
@@ -53,7 +55,13 @@ def completed(
     return layout, notes
 
 
-def design(layout: Layout, rulebook: Rulebook, options: Options, file: str = "layout") -> Plan:
+def design(
+    layout: Layout,
+    rulebook: Rulebook,
+    options: Options,
+    file: str = "layout",
+    theirs: TheirDesign | None = None,
+) -> Plan:
     """The plan, not yet checked. `file` names the layout in errors about its pins."""
     layout, assumptions = completed(layout, rulebook, options.add_detectors)
     station = Station(layout, rulebook)
@@ -90,7 +98,9 @@ def design(layout: Layout, rulebook: Rulebook, options: Options, file: str = "la
 
     searches = flanks.used_searches(routes)
     troughs, exclusions = assemble.troughs_of(ranked)
+    comparisons = audit.compare(searcher, routes, theirs) if theirs else ()
     findings = [
+        *audit.findings(comparisons),
         *_why_no_routes(station, bool(routes)),
         *flanks.findings(),
         *ranked.findings,
@@ -118,6 +128,7 @@ def design(layout: Layout, rulebook: Rulebook, options: Options, file: str = "la
         troughs=troughs,
         exclusions=exclusions,
         figures={mode: outcome.figures for mode, outcome in outcomes.items()},
+        comparisons=comparisons,
         findings=by_severity(findings),
         origin=Origin(
             name=layout.name,

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from routelock.base.document import Line, Record
 from routelock.base.findings import Fault, Finding, assumed
+from routelock.plan.theirs import TheirFlank, TheirRoute
 
 K = TypeVar("K", bound=Hashable)
 
@@ -19,6 +20,11 @@ class Draft:
     data: Record = field(default_factory=Record)
     faults: list[Fault] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    routes: list[TheirRoute] = field(default_factory=list)
+    flanks: list[TheirFlank] = field(default_factory=list)
+    conflicts: dict[str, frozenset[str]] = field(default_factory=dict)
+    from_map: bool = False
+    hint: str = ""  # a likely cause, should a name turn out to be unknown
 
     @classmethod
     def named(cls, file: str, name: str | None) -> "Draft":

@@ -51,6 +51,7 @@ class Signal:
     role: SignalRole | None = None
     start: Mapping[Kind, bool] = field(default_factory=dict)
     end: Mapping[Kind, bool] = field(default_factory=dict)
+    passed_by: frozenset[Kind] = frozenset()  # routes of these kinds may also run past it
     no_route_to: tuple[str, ...] = ()
     overlap: OverlapOverride = field(default_factory=OverlapOverride)
     announces: SignalId | None = None

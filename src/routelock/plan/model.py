@@ -180,6 +180,19 @@ class Figures:
 
 
 @dataclass(frozen=True)
+class Comparison:
+    """One route or flank record of an imported file, beside ours."""
+
+    subject: Literal["train", "shunt", "flank"]
+    theirs: str
+    ours: tuple[str, ...]
+    verdict: Literal[
+        "same", "different points", "only theirs", "only ours", "other rule", "different"
+    ]
+    detail: str = ""
+
+
+@dataclass(frozen=True)
 class Origin:
     """What the plan was made from, and how."""
 
@@ -206,5 +219,6 @@ class Plan:
     troughs: tuple[Trough, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
     figures: Mapping[Mode, Mapping[str, Figures]] = field(default_factory=dict)  # by method
+    comparisons: tuple[Comparison, ...] = ()
     findings: tuple[Finding, ...] = ()
     origin: Origin = Origin()

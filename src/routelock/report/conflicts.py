@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from itertools import product
 
 from routelock.base.bits import members
+from routelock.base.cells import Cell
 from routelock.base.units import natural
 from routelock.layout.ids import Lock, opposite
 from routelock.plan.exclusion import Cause, MovementIndex, RouteIndex, Standing, causes
 from routelock.plan.model import MODES, Mode, Overlap, Plan, Route
-from routelock.report.table import Cell, Table, listed
+from routelock.report.table import Table, listed
 
 MOST_ROUTES_IN_MATRIX = 200
 MOST_PAIRS_IN_LIST = 100_000

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from routelock.base.cells import Cell
 from routelock.base.units import metres, plain
 from routelock.plan.model import MODES, FlankSearch, Mode, Plan
-from routelock.report.table import Cell, Table, listed, locks, yes
+from routelock.report.table import Table, listed, locks, yes
 
 _OPEN = {
     "buffer": "siding to",
@@ -224,6 +225,14 @@ def figures(plan: Plan) -> Table:
     return Table("overlap-figures", "Overlap figures", purpose, columns, rows)
 
 
+def comparison(plan: Plan) -> Table:
+    rows = [(c.subject, c.theirs, listed(c.ours), c.verdict, c.detail) for c in plan.comparisons]
+    purpose = "The routes and flank protection that the imported file holds, beside ours."
+    return Table(
+        "comparison", "Comparison", purpose, ("Kind", "Theirs", "Ours", "Verdict", "Detail"), rows
+    )
+
+
 def control_tables(plan: Plan) -> Iterator[Table]:
     yield from (findings(plan), routes(plan))
     yield from (overlaps(plan, mode) for mode in MODES)
@@ -233,3 +242,5 @@ def control_tables(plan: Plan) -> Iterator[Table]:
 def supporting_tables(plan: Plan) -> Iterator[Table]:
     for table in (relations, troughs, exclusions, via_buttons, sections, figures, assumptions):
         yield table(plan)
+    if plan.comparisons:
+        yield comparison(plan)

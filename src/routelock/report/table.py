@@ -1,11 +1,10 @@
 """One table, before it is a sheet or a CSV file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from routelock.base.cells import Cell
 from routelock.plan.model import Locks
-
-Cell = str | int | float | None
 
 _SHORT = {"left": "L", "right": "R", "on": "on", "off": "off"}
 
@@ -18,6 +17,12 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     matrix: bool = False
+
+    def as_text(self) -> Iterator[Sequence[Cell]]:
+        """The header and the rows, with plain spaces."""
+        yield self.columns
+        for row in self.rows:
+            yield [cell.replace("\u00a0", " ") if isinstance(cell, str) else cell for cell in row]
 
 
 def listed(names: Iterable[str]) -> str:

@@ -8,8 +8,9 @@ from typing import Any
 
 import xlsxwriter
 
+from routelock.base.cells import Cell, write_text
 from routelock.plan.model import Plan
-from routelock.report.table import Cell, Table
+from routelock.report.table import Table
 from routelock.report.title import DISCLAIMER, LEGEND, is_fit, status, title_block
 
 _MOST_LINES = 33
@@ -136,7 +137,7 @@ class _Writer:
                 lines = 3 if block is signatures else _lines([label, value], [22, 84])
                 sheet.set_row(row, 2 + _LINE_POINTS * lines)
                 sheet.write_string(row, 0, label, self.head)
-                sheet.write_string(row, 1, value, verdict if label == "Result" else self.text)
+                write_text(sheet, row, 1, value, verdict if label == "Result" else self.text)
                 row += 1
             row += 1
 
@@ -178,7 +179,7 @@ class _Writer:
         if rows and not table.matrix:
             sheet.autofilter(_HEAD_ROWS - 1, 0, _HEAD_ROWS - 1 + len(rows), len(widths) - 1)
         for column, title in enumerate(table.columns):
-            sheet.write_string(_HEAD_ROWS - 1, column, title, head if column else self.head)
+            write_text(sheet, _HEAD_ROWS - 1, column, title, head if column else self.head)
         for number, row in enumerate(rows, _HEAD_ROWS):
             sheet.set_row(number, min(409, 2 + _LINE_POINTS * _lines(row, widths)))
             for column, cell in enumerate(row):
@@ -191,8 +192,7 @@ class _Writer:
         elif isinstance(cell, str) or abs(cell) >= 10**15:  # Excel would round so long a number
             text = str(cell)
             style = self.filled.get(text, self.text) if coloured else self.text
-            # XlsxWriter would pass such a string through as markup.
-            sheet.write_string(row, column, text + " " * text.startswith("<r>"), style)
+            write_text(sheet, row, column, text, style)
         else:
             sheet.write_number(row, column, cell, self.number)
 

@@ -119,6 +119,8 @@ class _Search:
         for offset_mm, guard in self._guards_on(stretch):
             so_far = way + self._along(self.layout.clipped(spot, offset_mm))
             if isinstance(guard, Derailer):
+                if distance_mm + offset_mm < 0:
+                    continue  # what it derails inside the mark fouls the route all the same
                 if not self._own((guard.id, "on")):
                     past_mark_mm, request = distance_mm + offset_mm, self.found.request
                     self.found.guards.append(Asked((guard.id, "on"), past_mark_mm, request, True))

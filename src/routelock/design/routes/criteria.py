@@ -125,6 +125,7 @@ class _Area:
             ]
             for s in states
         ]
+        self.ends = [int(state.is_end) for state in states]
         self.sections = union(step[0] for steps in self.steps for step in steps)
         self.all = self._avoiding(0, False)
         self.all_straight = self._avoiding(0, True)
@@ -132,8 +133,8 @@ class _Area:
 
     def _avoiding(self, claimed: int, straight_only: bool) -> int:
         ways: list[int] = []
-        for steps in self.steps:
-            count = 0 if steps else 1
+        for steps, ends in zip(self.steps, self.ends, strict=True):
+            count = ends
             for sections, onward, straight in steps:
                 if not sections & claimed and (straight or not straight_only):
                     count += ways[onward]
@@ -159,8 +160,8 @@ class _Area:
             packed.reshape(len(claimed), size), axis=1, bitorder="little"
         ).T.copy()
         ways: list[Any] = []
-        for steps in self.steps:
-            count = np.full(len(claimed), 0 if steps else 1, np.int64)
+        for steps, ends in zip(self.steps, self.ends, strict=True):
+            count = np.full(len(claimed), ends, np.int64)
             for sections, onward, _ in steps:
                 count += ways[onward] * ~taken[list(members(sections))].any(axis=0)
             ways.append(count)

@@ -20,11 +20,16 @@ class Extent:
             not in (None, layout.area_of(layout.signals[start]))
         }
         # A shunting composite also stops at every signal that governs trains.
-        mains = station.stops["train"] if variants.kind == "shunt" else set()
+        mains = {
+            s
+            for s in station.stops["train"]
+            if variants.kind == "shunt" and station.halts(s, "train")
+        }
         self.intermediate = {
             name
             for name in variants.starts
             if name in station.ends[variants.kind]
+            and station.halts(name, variants.kind)
             and name not in borders
             and name not in mains
             and not {layout.signals[name].role, layout.signals[name].type} & set(rules.end_at)

@@ -44,7 +44,7 @@ def _within(
         path[depth:] = [link]
         for onward_link, onward in reversed(state.out):
             stack.append((onward_link, onward, depth + 1, taken, left))
-        if not state.out and not left:
+        if state.is_end and not left and link.head.name in ends:
             yield link.head.name, tuple(path)
 
 
@@ -114,7 +114,7 @@ class _Quickest:
             stack.pop()
             steps = [(t + self.rest[n], link, n) for t, link, n in ways[node] if n in self.rest]
             self.steps[node] = sorted(steps, key=lambda step: step[0])
-            if steps or (not state.out and level[2]):
+            if steps or (state.is_end and state.vertex.name == self.end and level[2]):
                 self.rest[node] = self.steps[node][0][0] if steps else 0
 
     def _over(self, link: Link, level: _Level) -> list[tuple[_Level, int]]:

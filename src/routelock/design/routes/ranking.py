@@ -199,10 +199,10 @@ class _Lister:
     def _needs_button(self, detour: Path) -> bool:
         """A signal on the branch, facing its way, can be named in place of a button."""
         signals = {link.head.name for link in detour if link.head.role == "signal"}
-        if signals & self.station.stops["train"]:
+        if any(self.station.halts(name, "train") for name in signals):
             return False
         for_trains = all(link.for_trains for link in detour)
-        return for_trains or not signals & self.station.stops["shunt"]
+        return for_trains or not any(self.station.halts(name, "shunt") for name in signals)
 
     def _say_cut(self, choice: Choice, total: int, what: str) -> None:
         message = f"the list is cut: only the best {self.limit:,} of {total:,} {what} are listed"

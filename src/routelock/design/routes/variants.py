@@ -18,6 +18,7 @@ MOST_STATES = 200_000  # from one signal; only a maze of loops without signals c
 class State:
     vertex: Vertex
     taken: int = 0
+    is_end: bool = False  # a route ends here; others may run on
     out: list[tuple[Link, "State"]] = field(default_factory=list, repr=False)
     variants: dict[str, int] = field(default_factory=dict)  # from here to each destination
     dead_ends: frozenset[str] = frozenset()  # why some ways from here lead to no destination
@@ -30,7 +31,7 @@ class Variants:
         self.findings: list[Finding] = []
         self.order: list[State] = []  # each state after those it leads to
         self.starts: dict[SignalId, State] = {}
-        self._stops = network.station.stops[kind]
+        self._stops = {s for s in network.station.stops[kind] if network.station.halts(s, kind)}
         self._states: dict[tuple[Vertex, int], State] = {}
         self._ahead = self._locks_ahead()
         for name in network.station.starts[kind]:
@@ -59,11 +60,12 @@ class Variants:
 
     def _explore(self, name: SignalId) -> None:
         root, known, done = State(self.network.signal[name]), len(self._states), len(self.order)
-        stack = [(root, iter(root.vertex.out))]
+        stack, open_states = [(root, iter(root.vertex.out))], set[State]()
         while stack:
             state, links = stack[-1]
             link = next(links, None)
             if link is None:
+                open_states.discard(state)
                 self._finish(stack.pop()[0])
             elif self.kind == "train" and not link.for_trains:
                 continue
@@ -72,10 +74,13 @@ class Variants:
                 state.dead_ends |= {f"one that loops back needs {twice} in both positions"}
             else:
                 key = link.head, taken & self._ahead[link.head]
+                if self._states.get(key) in open_states:
+                    continue  # round a plain ring whose signals may all be passed
                 if key not in self._states:
                     onward = self._states[key] = State(*key)
                     stack.append((onward, iter(() if self.stops_at(link.head) else link.head.out)))
                     self._arrive(onward)
+                    open_states.add(onward)
                 state.out.append((link, self._states[key]))
             if len(self._states) - known > MOST_STATES:
                 self._give_up(name, known, done)
@@ -84,11 +89,11 @@ class Variants:
         self._report(name, root)
 
     def _arrive(self, state: State) -> None:
-        if self.stops_at(state.vertex):
-            if state.vertex.name in self.network.station.ends[self.kind]:
-                state.variants[state.vertex.name] = 1
-            else:
-                state.dead_ends = frozenset({f"{state.vertex.name} is set to be no destination"})
+        vertex = state.vertex
+        if vertex.role in ("signal", "end") and vertex.name in self.network.station.ends[self.kind]:
+            state.is_end, state.variants[vertex.name] = True, 1
+        elif self.stops_at(vertex):
+            state.dead_ends = frozenset({f"{vertex.name} is set to be no destination"})
 
     def _finish(self, state: State) -> None:
         for _, onward in state.out:

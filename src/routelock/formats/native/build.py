@@ -156,6 +156,9 @@ def _signal(name: str, entry: schema.SignalEntry) -> objects.Signal:
         role=entry.role,
         start=_by_kind(entry.train_start, entry.shunt_start),
         end=_by_kind(entry.train_end, entry.shunt_end),
+        passed_by=frozenset(
+            k for k, may in _by_kind(entry.train_pass, entry.shunt_pass).items() if may
+        ),
         no_route_to=tuple(entry.no_route_to),
         overlap=overlap,
         announces=SignalId(entry.announces) if entry.announces else None,

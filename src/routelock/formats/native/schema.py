@@ -125,6 +125,8 @@ class SignalEntry(Placed):
     train_end: bool | None = None
     shunt_start: bool | None = None
     shunt_end: bool | None = None
+    train_pass: bool = False
+    shunt_pass: bool = False
     no_route_to: list[Name] = Field(default_factory=list)
     overlap: OverlapEntry | None = None
     announces: Name | None = None

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from routelock.base.findings import refuse
-from routelock.formats import xml
+from routelock.formats import wiring, xml
 from routelock.formats.draft import Draft, unique_names
+from routelock.formats.railml.v2_hands import OTHER
 from routelock.formats.railml.v2_topology import Piece, Topology, name_of
 from routelock.formats.xml import Element
+from routelock.layout.ids import MachineId, Position
+from routelock.plan.theirs import TheirRoute
 
 _FACING = {"up": "forward", "down": "backward"}
 _ROLES = {"home": "entry", "exit": "exit", "intermediate": "intermediate"}
@@ -30,14 +33,16 @@ def read(root: Element, file: str) -> Draft:
     title = infrastructure.get("name", "")
     draft = Draft.named(file, None if "\\" in title else title)  # some exporters put a path there
     topology = Topology(root, tracks, draft)
-    names = dict(topology.names)
+    names, broken = dict(topology.names), bool(draft.faults)
     for alike in (tuple(_DETECTORS), ("levelCrossing",), ("platformEdge",)):
         elements = (element for track in tracks for element in xml.below(track, *alike))
         names |= unique_names((e, name_of(e), e.get("id")) for e in elements)
     for track in tracks:
-        if topology.pieces[track]:
+        if topology.pieces[track] and not broken:
             _Track(draft, track, topology.pieces[track], names).read()
     draft.merge_twin_signals()
+    if not broken:
+        _routes(root, draft, names)
     unread = Counter(
         xml.tag(element)
         for track in tracks
@@ -49,6 +54,28 @@ def read(root: Element, file: str) -> Draft:
     for kind, count in unread.items():
         draft.leave_out(kind, f"{count} of these are not read, as no table depends on them")
     return draft
+
+
+def _routes(root: Element, draft: Draft, names: dict[Element, str]) -> None:
+    """railML 2 has no routes, but some extensions add them, by id or by name."""
+    ours = {element.get("id", ""): name for element, name in names.items()}
+    for route in xml.below(root, "route"):
+        start, end = (route.get(key, "") for key in ("entryRef", "exitRef"))
+        points: dict[MachineId, Position] = {}
+        for setting in xml.children(route, "switchAndPosition"):
+            point = ours.get(setting.get("switchRef", ""), setting.get("switchRef", ""))
+            said = xml.keyword(setting, "switchPosition")
+            straight = draft.data["nodes"].get(point, {}).get("straight")
+            leg = {"normal": straight, "straight": straight, "reverse": OTHER.get(straight)}.get(
+                said, said
+            )
+            if leg in OTHER:
+                points[MachineId(point)] = "left" if leg == "left" else "right"
+        if start and end:
+            name = name_of(route) or route.get("id", "")
+            draft.routes.append(
+                TheirRoute(name, "train", ours.get(start, start), ours.get(end, end), points)
+            )
 
 
 @dataclass
@@ -182,31 +209,17 @@ class _Track:
                 yield element, min(at_m, until_m), max(at_m, until_m), value
 
     def _speeds(self) -> None:
-        steps = {way: list(self._steps("speedChange", "vMax", way)) for way in _FACING}
-        speeds = [speed for listed in steps.values() for *_, speed in listed]
-        if not speeds:
-            return
+        spans = [
+            (*step[1:], _FACING[way])
+            for way in _FACING
+            for step in self._steps("speedChange", "vMax", way)
+        ]
         for piece in self.pieces:
-            self.draft.data["tracks"][piece.name]["speed"] = max(speeds)
-        for way, listed in steps.items():
-            spans = sorted(step[1:] for step in listed)
-            edges = [
-                self.low_m,
-                *(edge for low, high, _ in spans for edge in (low, high)),
-                self.high_m,
-            ]
-            gaps = [
-                (a, b, min(speeds)) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b
-            ]
-            for low_m, high_m, speed in gaps:
-                message = (
-                    f"{speed:g} km/h going {way} from {low_m:g} to {high_m:g} m, its lowest given"
-                )
-                self.draft.assume(xml.describe(self.element), message)
-            for low_m, high_m, speed in spans + gaps:
-                if speed < max(speeds):
-                    fields = {"speed": speed, "facing": _FACING[way]}
-                    self._span("speed_zones", f"{speed:g}", self.element, low_m, high_m, **fields)
+            shifted = (
+                (low - piece.low_m, high - piece.low_m, speed, way)
+                for low, high, speed, way in spans
+            )
+            wiring.set_speeds(self.draft, piece.name, shifted, xml.line(self.element))
 
     def _span(
         self,
@@ -218,16 +231,7 @@ class _Track:
         **fields: object,
     ) -> None:
         for piece in self.pieces:
-            start = round(max(low_m, piece.low_m) - piece.low_m, 3)
-            end = min(round(min(high_m, piece.high_m) - piece.low_m, 3), piece.length_m)
-            if start < end:
-                free = self.draft.free_name(collection, name)
-                self.draft.add(
-                    collection,
-                    free,
-                    xml.line(element),
-                    track=piece.name,
-                    from_=start,
-                    to=end,
-                    **fields,
-                )
+            span = low_m - piece.low_m, high_m - piece.low_m
+            wiring.add_span(
+                self.draft, collection, name, xml.line(element), piece.name, span, **fields
+            )

@@ -1,0 +1,73 @@
+"""Judge the routes that an imported file brings with it."""
+
+from collections.abc import Iterator
+
+from routelock.base.bits import members
+from routelock.base.findings import Finding, by_severity
+from routelock.check.ground import Crowd, Ground, where_they_meet
+from routelock.check.verdict import with_gaps_filled
+from routelock.layout.ids import Port
+from routelock.layout.model import Layout
+from routelock.layout.sections import Sections
+from routelock.plan.model import Plan
+from routelock.plan.theirs import Course, TheirDesign, TheirRoute
+from routelock.rulebook.model import Rulebook
+
+
+def check_theirs(layout: Layout, rulebook: Rulebook, theirs: TheirDesign) -> tuple[Finding, ...]:
+    layout = with_gaps_filled(layout, rulebook)
+    ground = Ground(layout, rulebook, Plan(Sections(layout).pieces, (), {}))
+    findings = [
+        Finding("error", "check-path", f"route {route.id}", problem)
+        for route in theirs.routes
+        for problem in _path_problems(ground, route)
+    ]
+    if theirs.conflicts:
+        findings += _missing_conflicts(ground, theirs)
+    unjudged = (
+        "overlaps and flank protection"
+        if theirs.conflicts
+        else "overlaps, flank protection and conflicts"
+    )
+    message = (
+        f"their {unjudged} are not judged. 'routelock design' compares what the file has with ours"
+    )
+    return by_severity([*findings, Finding("note", "not-applied", "the file's routes", message)])
+
+
+def _path_problems(ground: Ground, route: TheirRoute) -> Iterator[str]:
+    if route.course is None:
+        yield f"no path leads from {route.start} to {route.end}"
+        return
+    yield from route.wrong_points
+    run = [stretch for stretch in route.course.stretches if stretch.length_mm]
+    if route.tracks is not None and (
+        astray := [s.track for s in run if s.track not in route.tracks]
+    ):
+        yield f"its path is not whole: it lacks {', '.join(astray)}"
+
+
+def _missing_conflicts(ground: Ground, theirs: TheirDesign) -> Iterator[Finding]:
+    """Routes that meet must be listed so, share a section, or want a point both ways."""
+    routes = [(route, route.course) for route in theirs.routes if route.course]
+
+    def ports(course: Course) -> list[Port]:
+        crossed = (way for way in course.passages if ground.layout.nodes[way.node].legs)
+        return [Port(way.node, port) for way in crossed for port in (way.entry, way.exit)]
+
+    footprints = [ground.footprint(course.stretches, ports(course)) for _, course in routes]
+    crowd = Crowd(footprints)
+    for number, (one, _) in enumerate(routes):
+        for rival in members(crowd.meeting(footprints[number]) & (1 << number) - 1):
+            other = routes[rival][0]
+            if not (
+                other.id in theirs.conflicts.get(one.id, ())
+                or one.id in theirs.conflicts.get(other.id, ())
+                or one.sections & other.sections
+                or any(other.points.get(m, p) != p for m, p in one.points.items())
+            ):
+                place, _ = where_they_meet(ground, footprints[number], footprints[rival])
+                message = (
+                    f"it meets route {other.id} {place}, but nothing in the file excludes the two"
+                )
+                yield Finding("error", "check-meeting", f"route {one.id}", message)

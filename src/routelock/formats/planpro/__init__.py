@@ -1,0 +1,1 @@
+"""PlanPro, the planning format of German railway signalling."""

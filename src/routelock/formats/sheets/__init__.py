@@ -1,0 +1,1 @@
+"""Our layout as a workbook or a folder of CSV files: one sheet for each kind of object."""
