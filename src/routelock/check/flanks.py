@@ -11,6 +11,7 @@ from routelock.check.ground import Ground
 from routelock.check.lengths import Lengths
 from routelock.check.routes import Trace
 from routelock.layout.ids import Kind, Lock, MachineId, Port, Position, SectionId, Spot, opposite
+from routelock.layout.nodes import BESIDE
 from routelock.layout.objects import Signal
 from routelock.plan.model import Protection, Route
 
@@ -96,6 +97,16 @@ class FlankChecker:
                 yield Finding(
                     "error", "check-flank", f"route {route.id}", f"flank {leg}: {problem}"
                 )
+
+    def gaps(self, leg: Port, locks: Collection[Lock], signals: Collection[str]) -> list[str]:
+        """In words, each way by which a vehicle still reaches a leg that these guard."""
+        held, gaps = _Held({}, dict(locks), {}, signals), []
+        starts: list[_Start] = [(leg, None if leg.name in BESIDE else 0)]
+        for start in starts:
+            walk = self._fresh(*start, "train", held)
+            starts += [onward for onward in walk.onward if onward not in starts]
+            gaps += [*walk.unguarded, *(f"it is open to {place}" for place in walk.open)]
+        return list(dict.fromkeys(gaps))
 
     def _remembered(self, start: _Start, kind: Kind, held: _Held) -> _Walk:
         """A walk depends only on the machines and signals that it meets."""

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 from routelock.base.bits import members
 from routelock.base.findings import Finding, by_severity
+from routelock.check.flanks import FlankChecker
 from routelock.check.ground import Crowd, Ground, where_they_meet
+from routelock.check.lengths import Lengths
 from routelock.check.verdict import with_gaps_filled
 from routelock.layout.ids import Port
 from routelock.layout.model import Layout
+from routelock.layout.nodes import BESIDE
 from routelock.layout.sections import Sections
 from routelock.plan.model import Plan
 from routelock.plan.theirs import Course, TheirDesign, TheirRoute
@@ -24,14 +27,11 @@ def check_theirs(layout: Layout, rulebook: Rulebook, theirs: TheirDesign) -> tup
     ]
     if theirs.conflicts:
         findings += _missing_conflicts(ground, theirs)
-    unjudged = (
-        "overlaps and flank protection"
-        if theirs.conflicts
-        else "overlaps, flank protection and conflicts"
-    )
-    message = (
-        f"their {unjudged} are not judged. 'routelock design' compares what the file has with ours"
-    )
+    if theirs.flanks:
+        findings += _flank_faults(ground, theirs)
+    unjudged = ["overlaps", "vacancy checks"]
+    unjudged += ["flank protection"] * (not theirs.flanks) + ["conflicts"] * (not theirs.conflicts)
+    message = f"not judged: {', '.join(unjudged)}"
     return by_severity([*findings, Finding("note", "not-applied", "the file's routes", message)])
 
 
@@ -47,15 +47,34 @@ def _path_problems(ground: Ground, route: TheirRoute) -> Iterator[str]:
         yield f"its path is not whole: it lacks {', '.join(astray)}"
 
 
+def _ports(ground: Ground, course: Course) -> list[Port]:
+    crossed = (way for way in course.passages if ground.layout.nodes[way.node].legs)
+    return [Port(way.node, port) for way in crossed for port in (way.entry, way.exit)]
+
+
+def _flank_faults(ground: Ground, theirs: TheirDesign) -> Iterator[Finding]:
+    checker = FlankChecker(ground, Lengths(ground))
+    for record in theirs.flanks:
+        if record.port and record.port.node in ground.layout.nodes:
+            subject = f"flank record {record.id} at {record.port}"
+            for gap in checker.gaps(record.port, record.locks, record.signals):
+                if record.waived:
+                    yield Finding("warning", "open-flank", subject, f"{gap}; the file waives it")
+                else:
+                    yield Finding("error", "check-flank", subject, gap)
+    recorded = {record.port for record in theirs.flanks}
+    for route in theirs.routes:
+        for port in _ports(ground, route.course) if route.course and route.kind == "train" else ():
+            if port.name in BESIDE and (leg := Port(port.node, BESIDE[port.name])) not in recorded:
+                recorded.add(leg)
+                message = f"the file has no flank record for it, and route {route.id} needs one"
+                yield Finding("warning", "open-flank", str(leg), message)
+
+
 def _missing_conflicts(ground: Ground, theirs: TheirDesign) -> Iterator[Finding]:
     """Routes that meet must be listed so, share a section, or want a point both ways."""
     routes = [(route, route.course) for route in theirs.routes if route.course]
-
-    def ports(course: Course) -> list[Port]:
-        crossed = (way for way in course.passages if ground.layout.nodes[way.node].legs)
-        return [Port(way.node, port) for way in crossed for port in (way.entry, way.exit)]
-
-    footprints = [ground.footprint(course.stretches, ports(course)) for _, course in routes]
+    footprints = [ground.footprint(c.stretches, _ports(ground, c)) for _, c in routes]
     crowd = Crowd(footprints)
     for number, (one, _) in enumerate(routes):
         for rival in members(crowd.meeting(footprints[number]) & (1 << number) - 1):
