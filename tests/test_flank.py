@@ -198,3 +198,12 @@ def test_exit_signals_guard_a_passing_loop():
         "A-V2": ["K1"],
         "V1-E0": ["V2"],
     }
+
+
+@pytest.mark.parametrize(("at", "guards"), [(19, False), (20, True)])
+def test_a_derailer_inside_the_clearance_mark_is_no_guard(at, guards):
+    derailer = {"KS": {"track": "s", "at": at}}
+    plan = designed(siding(derailers=derailer, signals=guard_signal(99, "shunting")))
+    flank = route(plan, "A-E0")["flank"]
+    assert (flank["points"], flank["signals"]) == (({"KS": "on"}, []) if guards else ({}, ["G"]))
+    assert bool(findings(plan, "derailer-in-clearance")) != guards

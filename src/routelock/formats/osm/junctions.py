@@ -67,8 +67,13 @@ def _joint(draft: Draft, name: str, legs: Sequence[Leg]) -> bool:
 
 def _point(draft: Draft, name: str, tags: Tags, legs: Sequence[Leg]) -> bool:
     tips = [tip for tip in legs if all(leg is tip or _runs_on(tip, leg) for leg in legs)]
-    if len(tips) != 1 or len(legs) not in (3, 4):
+    sort = tags.get("railway:switch", "").lower()
+    crosses = sort == "single_slip" or tags.get("railway", "").lower() == "railway_crossing"
+    if len(tips) != 1 or len(legs) not in (3, 4) or crosses:
         return False
+    if sort == "double_slip":
+        message = "it is tagged as a double slip, but the tracks that are read make it a point"
+        draft.doubt(f"point {name}", message)
     tip = tips[0]
     bend = {leg: turn(tip.bearing + 180, leg.bearing) for leg in legs if leg is not tip}
     ends = [leg.end for leg in sorted(bend, key=bend.__getitem__)]
@@ -99,7 +104,7 @@ def _point(draft: Draft, name: str, tags: Tags, legs: Sequence[Leg]) -> bool:
         return True
     left, right = sorted(bend.values())
     straight = {"left": "right", "right": "left"}.get(tags.get("railway:turnout_side", "").lower())
-    if not straight and tags.get("railway:switch") != "wye":
+    if not straight and sort != "wye":
         straight = "left" if abs(left) < abs(right) else "right"
         draft.assume(f"point {name}", f"its {straight} leg is the straight one, going by the map")
     if straight:

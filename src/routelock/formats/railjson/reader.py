@@ -14,7 +14,7 @@ from routelock.formats import supplement, wiring
 from routelock.formats.draft import SHORTEST_M, Draft, unique_names
 from routelock.formats.native.build import validated
 from routelock.formats.railjson import schema
-from routelock.layout.ids import Lock, MachineId, NodeId, Spot, TrackId
+from routelock.layout.ids import Lock, Spot, TrackId
 from routelock.layout.model import Layout
 from routelock.layout.nodes import BESIDE
 from routelock.plan.theirs import TheirRoute
@@ -30,7 +30,8 @@ def read(data: dict[str, Any], file: str) -> Draft:
     if infrastructure is None:
         raise InputError(file, [replace(fault, line=None) for fault in faults])
     draft = Draft.named(file, None)
-    _Reader(infrastructure, draft).read()
+    reader = _Reader(infrastructure, draft)
+    reader.read()
     for key in _UNREAD:
         if isinstance(data.get(key), list) and data[key]:
             draft.leave_out(
@@ -39,6 +40,7 @@ def read(data: dict[str, Any], file: str) -> Draft:
     extensions = data.get("extensions")
     if isinstance(extensions, dict) and "routelock" in extensions:
         supplement.apply(draft, extensions["routelock"])
+    reader.list_points()  # last, as the supplement may have renamed a slip's ports
     return draft
 
 
@@ -52,7 +54,7 @@ class _Reader:
         self.source, self.draft = infrastructure, draft
         self.sections = {section.id: section for section in infrastructure.track_sections}
         self.track = unique_names((name, name, name) for name in self.sections)
-        self.switches: dict[str, tuple[str, dict[str, str]]] = {}  # our name, and our ports
+        self.switches = {switch.id: switch for switch in infrastructure.switches}
         self.buffers: dict[str, str] = {}
 
     def read(self) -> None:
@@ -191,7 +193,7 @@ class _Reader:
             ours[port]: (self.track[end.track], "from" if end.endpoint == "BEGIN" else "to")
             for port, end in switch.ports.items()
         }
-        self.switches[switch.id] = wiring.attach(self.draft, name, None, ends, **fields), ours
+        wiring.attach(self.draft, name, None, ends, **fields)
 
     def _ends(self) -> None:
         free = wiring.open_ends(self.draft)
@@ -247,24 +249,32 @@ class _Reader:
             )
             if start in self.buffers.values():
                 start = wiring.start_signal_at(self.draft, start)
-            points = dict(
-                x
-                for s, way in route.switches_directions.items()
-                for x in self._locks(layout, s, way)
-            )
             *others, end = signals_before(route.exit_point, [True, False])
             self.draft.routes.append(
-                TheirRoute(route.id, "train", start, end, points, other_ends=tuple(others))
+                TheirRoute(route.id, "train", start, end, other_ends=tuple(others))
             )
 
+    def list_points(self) -> None:
+        if self.draft.routes and not self.draft.faults:
+            layout = validated(self.draft.data, self.draft.file, [])[1]
+            for number, route in enumerate(self.source.routes):
+                groups = route.switches_directions.items()
+                locks = [lock for group in groups for lock in self._locks(layout, *group)]
+                self.draft.routes[number] = replace(self.draft.routes[number], points=dict(locks))
+
     def _locks(self, layout: Layout, switch: str, group: str) -> list[Lock]:
-        name, ours = self.switches.get(switch, ("", {}))
-        if not name:
+        ends = self.switches[switch].ports if switch in self.switches else {}
+        ours = {
+            name: layout.port_ahead(Spot(track, 0, end.endpoint == "END"))
+            for name, end in ends.items()
+            if (track := TrackId(self.track[end.track])) in layout.tracks
+        }
+        if not ours:
             return []
-        ports = [ours.get(port) for port in group.split("_")]
-        passages = layout.nodes[NodeId(name)].passages
+        passages = layout.nodes[next(iter(ours.values())).node].passages
         if group == "STATIC":
-            return [(MachineId(m), p) for way in passages if way.straight for m, p in way.locks]
+            return [lock for way in passages if way.straight for lock in way.locks]
+        ports = [ours[name].name for name in group.split("_") if name in ours]
         return [lock for way in passages if [way.entry, way.exit] == ports for lock in way.locks]
 
 
