@@ -48,7 +48,9 @@ def read_damaged(sample, seed, folder):
         path.write_bytes(damaged_bytes(sample.read_bytes(), chance))
     elif sample.suffix == ".xlsx":
         with zipfile.ZipFile(sample) as book, zipfile.ZipFile(path, "w") as out:
-            hit = chance.choice([name for name in book.namelist() if "heet" in name or "Str" in name])
+            hit = chance.choice(
+                [name for name in book.namelist() if "heet" in name or "Str" in name]
+            )
             for name in book.namelist():
                 text = book.read(name).decode()
                 out.writestr(name, damaged_text(text, chance) if name == hit else text)
@@ -95,7 +97,7 @@ def test_a_zip_must_say_which_file_is_the_layout(tmp_path):
 @pytest.mark.parametrize("name", [*FIXTURES, "out.railml"])
 def test_entities_are_off_in_every_kind_of_xml(name, samples, tmp_path):
     (tmp_path / "private.txt").write_text("private words")
-    _, body = (samples / name).read_text("utf-8").split("?>", 1)
+    body = (samples / name).read_text("utf-8").split("?>", 1)[-1]
     entity = f'<!DOCTYPE r [<!ENTITY e SYSTEM "{(tmp_path / "private.txt").as_uri()}">]>'
     (tmp_path / name).write_text(entity + body.replace("</", "&e;</", 1), "utf-8")
     with pytest.raises(InputError, match="switched off") as caught:

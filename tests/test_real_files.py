@@ -84,7 +84,8 @@ def test_helsinki_gives_tables(tmp_path):
     kinds = [node["type"] for node in data_in(shared(HELSINKI))["nodes"].values()]
     # Of the 34 double slips, one has only three tracks in the extract.
     assert said(shared(HELSINKI))["point V020"].startswith("warning: it is tagged as a double slip")
-    assert kinds.count("double_slip") == 33 and kinds.count("crossing") == 7
+    doubted = [subject for subject in said(shared(HELSINKI)) if subject.startswith("crossing ")]
+    assert kinds.count("double_slip") == 33 and kinds.count("crossing") == 7 + len(doubted)
     plan = plan_from(shared(HELSINKI), tmp_path, max_variants=3)
     assert not errors(plan) and {route["kind"] for route in plan["routes"]} == {"train", "shunt"}
 

@@ -25,6 +25,19 @@ def attach(draft: Draft, wanted: str, line: Line, ports: Mapping[str, End], **fi
     return name
 
 
+def attach_buffer(draft: Draft, wanted: str, line: Line, track: str, at_m: float) -> str:
+    """Our buffers end their track, so one that a file places short of the end is moved there."""
+    record, end = draft.data["tracks"][track], nearer_end(draft, track, at_m)
+    if end[1] in record:
+        draft.leave_out(f"buffer stop {wanted}", "the track carries on past it", serious=True)
+        return wanted
+    name = attach(draft, wanted, line, {"": end}, type="buffer")
+    if (moved_m := min(at_m, record["length"] - at_m)) >= 0.5:
+        message = f"it is moved {moved_m:g} m, to the end of its track"
+        draft.repair(f"buffer stop {name}", message, serious=moved_m > 10)
+    return name
+
+
 def open_ends(draft: Draft) -> list[End]:
     tracks = draft.data.get("tracks", {})
     return [(name, side) for name in tracks for side in ("from", "to") if side not in tracks[name]]

@@ -140,8 +140,9 @@ class _Reader:
         kinds = {node: tags.get("railway", "").lower() for node, tags in tagged.items()}
         types = {n: _signal_type(tagged[n]) for n, kind in kinds.items() if kind == "signal"}
         signals = [node for node, kind in types.items() if kind]
-        if boards := len(types) - len(signals):
-            self.draft.leave_out("signals", f"{boards} boards and signals out of use are not read")
+        if boards := [f"n{node}" for node, kind in types.items() if not kind]:
+            message = f"these are not read: {', '.join(boards)}"
+            self.draft.leave_out("boards and signals out of use", message)
         for node, name in unique_names((n, tagged[n].get("ref"), f"s{n}") for n in signals).items():
             self._signal(node, name, tagged[node], types[node] or "")
         self.draft.merge_twin_signals()

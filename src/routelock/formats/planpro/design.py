@@ -52,6 +52,12 @@ class TheirDesignReader:
             elif (kind, path) not in seen:  # a train route stands once for each of its overlaps
                 seen.add((kind, path))
                 self._route(name, kind, path)
+        for path in () if seen else self.container.all("Fstr_Fahrweg"):
+            ends = [self.signal.get(value(path, link)) for link in ("ID_Start", "ID_Ziel")]
+            if all(ends):  # an overlap's path ends at no signal
+                name = f"{ends[0]}.{ends[1]} {id_of(path)[:8]}"
+                self.draft.assume(f"route {name}", "a train route, as the file has only its path")
+                self._route(name, "train", path)
         if self.draft.routes and not self.draft.faults:
             self._end_at_the_back_of_signals()
             self._allow_passing()

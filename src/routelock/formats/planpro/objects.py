@@ -7,6 +7,8 @@ from routelock.formats import xml
 from routelock.formats.draft import Draft
 from routelock.formats.xml import Element
 
+_PLACED = ("TOP_Kante", "Signal", "FMA_Komponente", "W_Kr_Gsp_Komponente")
+
 
 @dataclass(frozen=True)
 class Place:
@@ -32,6 +34,10 @@ def name_of(element: Element | None) -> str:
     return value(element, "Bezeichnung/Bezeichnung_Tabelle")
 
 
+def _content(element: Element) -> list[str]:
+    return "".join(map(str, element.itertext())).split()
+
+
 class Container:
     def __init__(self, root: Element, draft: Draft) -> None:
         self.draft = draft
@@ -41,18 +47,28 @@ class Container:
         chosen = [c for c, state in states if state is not None and state.tag == "LST_Zustand_Ziel"]
         if not (chosen or filled):
             raise refuse(draft.file, "is PlanPro, but holds no objects", "Export a planning state.")
-        self.by_id = {
-            id_of(element): element for container in chosen or filled[:1] for element in container
-        }
+        # Some tools give one id to objects of several kinds, such as a signal and its drive.
+        self._by_id: dict[str, dict[str, Element]] = {}
         self._by_kind: dict[str, list[Element]] = {}
-        for element in self.by_id.values():
-            self._by_kind.setdefault(xml.tag(element), []).append(element)
+        for element in (element for container in chosen or filled[:1] for element in container):
+            kind, id_ = xml.tag(element), id_of(element)
+            if self._by_id.setdefault(id_, {}).setdefault(kind, element) is element:
+                self._by_kind.setdefault(kind, []).append(element)
+            elif kind in _PLACED and _content(self._by_id[id_][kind]) != _content(element):
+                xml.fault(draft, element, f"repeats the id '{id_}'", "Give each its own.")
+
+    def find(self, id_: str, hint: str) -> Element | None:
+        """Of several objects with one id, that whose kind `hint` names."""
+        found = self._by_id.get(id_ or "no id", {})
+        return next(
+            (e for kind, e in found.items() if kind in hint), next(iter(found.values()), None)
+        )
 
     def all(self, kind: str) -> list[Element]:
         return self._by_kind.get(kind, [])
 
     def linked(self, element: Element | None, path: str) -> Element | None:
-        return self.by_id.get(value(element, path) or "no id")
+        return self.find(value(element, path), path.rpartition("/")[2])
 
     def number(self, element: Element, path: str) -> float:
         found = xml.to_number(value(element, path))

@@ -79,10 +79,9 @@ class _Objects:
             e: self._kind(e, aspects.get(id_of(e), set())) for e in self.container.all("Signal")
         }
         used = {element: kind for element, kind in kinds.items() if kind}
-        if boards := len(kinds) - len(used):
-            self.draft.leave_out(
-                "signals", f"{boards} boards and clearance marks are not read as signals"
-            )
+        if boards := [name_of(e) or id_of(e)[:8] for e in kinds if e not in used]:
+            message = f"these are not read as signals: {', '.join(boards)}"
+            self.draft.leave_out("boards and clearance marks", message)
         names = unique_names((element, name_of(element), id_of(element)[:8]) for element in used)
         taken: set[tuple[str, int, str | None]] = set()
         # Real signals first: a fictitious one at the same place gives way by a millimetre.
@@ -114,6 +113,8 @@ class _Objects:
         if kind := _TYPES.get(value(signal, "Signal_Real//Signal_Art")):
             block = kind == "main" and function == "Block_Signal"
             return {"type": "block" if block else kind, "role": _ROLES.get(function)}
+        if function in (*_ROLES, "Block_Signal") and not value(signal, "Signal_Real//Signal_Art"):
+            return {"type": "main" if function in _ROLES else "block", "role": _ROLES.get(function)}
         uses = " ".join(values(signal, "Signal_Fiktiv/Fiktives_Signal_Funktion"))
         if "Zug" in uses or "Block" in uses:
             return {"type": "virtual", "train_start": "Start" in uses, "train_end": "Ziel" in uses}

@@ -87,10 +87,8 @@ class Topology:
         )
 
     def _node(self, node: str, ends: list[tuple[str, End]]) -> None:
-        line, ports = (
-            xml.line(self.container.by_id[node]) if node in self.container.by_id else None,
-            dict(ends),
-        )
+        own, ports = self.container.find(node, "TOP_Knoten"), dict(ends)
+        line = None if own is None else xml.line(own)
         if len(ends) == 1:
             kind = "buffer" if ends[0][1] in self._buffers else "line"
             wiring.attach(self.draft, node[:8] or "end", line, {"": ends[0][1]}, type=kind)
@@ -121,11 +119,13 @@ class Topology:
                         f"point {name}", "it can be thrown, although the file fixes it"
                     )
         else:
-            edge = next(id_ for id_, track in self.track.items() if track == ends[0][1][0])
+            edge = next(
+                e for e in self.container.all("TOP_Kante") if self.track[id_of(e)] == ends[0][1][0]
+            )
             problem = f"meets {len(ends) - 1} others at node {node}, which is no point"
             xml.fault(
                 self.draft,
-                self.container.by_id[edge],
+                edge,
                 problem,
                 "Join one Spitze, one Links and one Rechts.",
             )

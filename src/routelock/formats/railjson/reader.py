@@ -196,19 +196,12 @@ class _Reader:
         wiring.attach(self.draft, name, None, ends, **fields)
 
     def _ends(self) -> None:
-        free = wiring.open_ends(self.draft)
         for buffer in self.source.buffer_stops:
-            end = wiring.nearer_end(self.draft, self.track[buffer.track], buffer.position)
-            if end in free:
-                free.remove(end)
-                self.buffers[buffer.id] = wiring.attach(
-                    self.draft, buffer.id, None, {"": end}, type="buffer"
-                )
-            else:
-                self.draft.leave_out(
-                    f"buffer stop {buffer.id}", "the track carries on past it", serious=True
-                )
-        for end in free:
+            track = self.track[buffer.track]
+            name = wiring.attach_buffer(self.draft, buffer.id, None, track, buffer.position)
+            if name in self.draft.data.get("nodes", ()):
+                self.buffers[buffer.id] = name
+        for end in wiring.open_ends(self.draft):
             name = wiring.attach(self.draft, "-".join(end), None, {"": end}, type="line")
             self.draft.assume(f"node {name}", "an open line, as the track ends with no buffer stop")
 

@@ -6,14 +6,15 @@ from typing import Any
 
 from routelock.base.findings import refuse
 from routelock.formats import supplement, wiring, xml
-from routelock.formats.draft import Draft, clean, unique_names
+from routelock.formats.draft import Draft, unique_names
+from routelock.formats.railml.v3_routes import RouteReader
 from routelock.formats.railml.v3_topology import Topology, name_of, ref
 from routelock.formats.xml import Element
-from routelock.layout.ids import Kind, MachineId, Position
-from routelock.plan.theirs import TheirRoute
+from routelock.layout.nodes import BESIDE
 
 _FACING = {"normal": "forward", "reverse": "backward"}
-_POSITIONS: dict[str, Position] = {"left": "left", "right": "right"}
+_DETECTORS = {"axlecounter": "axle_counter", "insulatedrailjoint": "insulated_joint"}
+_MARK_REACH_M = 100
 _READ = (
     *("switchesIS", "crossings", "signalsIS", "trainDetectionElements", "bufferStops", "borders"),
     *("derailersIS", "levelCrossingsIS", "platforms", "platformEdges", "speeds", "lines", "tracks"),
@@ -26,46 +27,40 @@ def read(root: Element, file: str) -> Draft:
     topology = Topology(root, draft)
     if not topology.track:
         raise refuse(file, "is railML 3, but holds no net elements", "Export the micro topology.")
-    if not draft.faults:
-        _Reader(root, topology, draft).read()
+    if draft.faults:
+        return draft
+    routes = _Reader(root, topology, draft).read()
     for extra in root.iter(f"{{{supplement.NAMESPACE}}}supplement"):
         try:
             changes = json.loads(extra.text or "")
         except (ValueError, RecursionError):
             changes = None
         supplement.apply(draft, changes)
+    routes.list_points()
     return draft
 
 
 class _Reader:
     def __init__(self, root: Element, topology: Topology, draft: Draft) -> None:
         self.root, self.topology, self.draft = root, topology, draft
-        self.by_id = {id_: element for element in root.iter("*") if (id_ := element.get("id"))}
-        self.name: dict[str, str] = dict(
-            topology.node
-        )  # ours, by the id of an infrastructure object
+        self.by_id = topology.by_id
+        self.untyped: list[str] = []
+        self.name = dict(topology.node)  # ours, by the id of an infrastructure object
 
-    def read(self) -> None:
+    def read(self) -> RouteReader:
         self._signals()
         self._ends()
-        for tag, collection in (
-            ("trainDetectionElement", "detectors"),
-            ("derailerIS", "derailers"),
-            ("levelCrossingIS", "level_crossings"),
-        ):
-            for element, name in self._named(tag):
-                if place := self._place(element, name):
-                    facing = place.pop("facing")
-                    sort = {"axlecounter": "axle_counter", "insulatedrailjoint": "insulated_joint"}
-                    extra = {
-                        "detectors": {"type": sort.get(xml.keyword(element, "type"))},
-                        "derailers": {"facing": facing},
-                    }
-                    self.draft.add(
-                        collection, name, xml.line(element), **place, **extra.get(collection, {})
-                    )
+        self._detectors()
+        for element, name in self._named("derailerIS"):
+            if place := self._place(element, name):
+                self.draft.add("derailers", name, xml.line(element), **place)
+        for element, name in self._named("levelCrossingIS"):
+            if place := self._place(element, name):
+                where = {**place, "facing": None}
+                self.draft.add("level_crossings", name, xml.line(element), **where)
         self._spans()
-        self._routes()
+        routes = RouteReader(self.root, self.topology, self.name)
+        routes.read()
         self._crossings()
         for part in xml.below(self.root, "functionalInfrastructure"):
             for group in part:
@@ -74,6 +69,34 @@ class _Reader:
                         xml.tag(group),
                         f"{len(group)} of these are not read, as no table depends on them",
                     )
+        return routes
+
+    def _detectors(self) -> None:
+        marks: dict[str, list[float]] = {}
+        for element, name in self._named("trainDetectionElement"):
+            sort = xml.keyword(element, "type")
+            if place := self._place(element, name):
+                if "clearancepoint" in sort:
+                    marks.setdefault(place["track"], []).append(place["at"])
+                else:
+                    where = {**place, "facing": None, "type": _DETECTORS.get(sort)}
+                    self.draft.add("detectors", name, xml.line(element), **where)
+        for track, places_m in marks.items():
+            self._clearance(track, places_m)
+
+    def _clearance(self, name: str, places_m: list[float]) -> None:
+        """A mark does not name its point. Of two within a point's reach, the farther is safe."""
+        track, used = self.draft.data["tracks"][name], False
+        for side in ("from", "to"):
+            node, _, port = track[side].rpartition(".")
+            out_m = [at if side == "from" else track["length"] - at for at in places_m]
+            mark_m = max((m for m in out_m if m <= _MARK_REACH_M), default=min(out_m))
+            nearest = len(out_m) > 1 or mark_m <= max(_MARK_REACH_M, track["length"] / 2)
+            if node in self.draft.data["nodes"] and port in BESIDE and mark_m > 0 and nearest:
+                self.draft.data["nodes"][node].setdefault("clearance", {})[port] = round(mark_m, 3)
+                used = True
+        if not used:
+            self.draft.leave_out(f"clearance point on {name}", "it is on no leg of a point")
 
     def _named(self, *tags: str) -> list[tuple[Element, str]]:
         elements = list(xml.below(self.root, *tags))
@@ -96,14 +119,19 @@ class _Reader:
 
     def _signals(self) -> None:
         logic = {ref(signal, "refersTo"): signal for signal in xml.below(self.root, "signalIL")}
-        boards = 0
+        boards = []
         for element, name in self._named("signalIS"):
             in_logic, heads = (
                 logic.get(element.get("id", "")),
                 xml.children(element, "isTrainMovementSignal"),
             )
             if in_logic is None and not heads:
-                boards += 1
+                other_use = any(xml.tag(part).startswith("is") for part in element)
+                if xml.keyword(element, "isSwitchable") in ("true", "1") and not other_use:
+                    message = "the file does not say that it governs train movements"
+                    self.draft.leave_out(f"signal {name}", message, serious=True)
+                else:
+                    boards.append(name)
             elif (place := self._place(element, name)) and not place["facing"]:
                 message = "its direction is neither normal nor reverse, and none is guessed"
                 self.draft.leave_out(f"signal {name}", message, serious=True)
@@ -122,9 +150,10 @@ class _Reader:
                 self.name[element.get("id", "")] = name
         self.draft.merge_twin_signals()
         if boards:
-            self.draft.leave_out(
-                "signals", f"{boards} boards are not read, as no table depends on them"
-            )
+            self.draft.leave_out("boards", f"no table depends on {', '.join(boards)}")
+        if self.untyped:
+            message = f"the file gives no type for {', '.join(self.untyped)}: read as main signals"
+            self.draft.doubt("signals", message)
 
     def _signal_type(self, name: str, words: set[str]) -> str:
         main = bool(words & {"main", "entry", "exit", "intermediate", "junction", "group"})
@@ -139,25 +168,25 @@ class _Reader:
         ):
             if word in words:
                 return kind
-        self.draft.assume(f"signal {name}", "a main signal, as the file gives no type")
+        self.untyped.append(name)
         return "main"
 
     def _ends(self) -> None:
-        free = wiring.open_ends(self.draft)
-        for element, name in self._named("bufferStop", "border"):
-            kind = "buffer" if xml.tag(element) == "bufferStop" else "line"
-            ends = [
-                wiring.nearer_end(self.draft, *place[:2]) for place in self.topology.places(element)
-            ]
-            if ends and ends[0] in free:
-                free.remove(ends[0])
-                self.name[element.get("id", "")] = wiring.attach(
-                    self.draft, name, xml.line(element), {"": ends[0]}, type=kind
-                )
-            elif kind == "buffer":
-                self.draft.leave_out(
-                    f"buffer stop {name}", "it stands at no free end of a track", serious=True
-                )
+        free, tracks = wiring.open_ends(self.draft), self.draft.data["tracks"]
+        named = self._named("bufferStop", "border")
+        # Buffers first: the border of some area may lie at the same end.
+        for element, name in sorted(named, key=lambda entry: xml.tag(entry[0]) == "border"):
+            places, line = self.topology.places(element)[:1], xml.line(element)
+            for track, at_m, _ in places:
+                end = wiring.nearer_end(self.draft, track, at_m)
+                if xml.tag(element) == "bufferStop":
+                    name = wiring.attach_buffer(self.draft, name, line, track, at_m)
+                elif end in free and self.topology.is_end(track, at_m):
+                    name = wiring.attach(self.draft, name, line, {"": end}, type="line")
+                self.name[element.get("id", "")] = name
+                free = [other for other in free if other[1] not in tracks[other[0]]]
+            if not places and xml.tag(element) == "bufferStop":
+                self.draft.leave_out(f"buffer stop {name}", "it has no place", serious=True)
         for end in free:
             name = wiring.attach(self.draft, "-".join(end), None, {"": end}, type="line")
             self.draft.assume(f"node {name}", "an open line, as the track ends with no buffer stop")
@@ -264,51 +293,3 @@ class _Reader:
                         "Give a spotLocation on each.",
                     )
         wiring.add_crossings(self.draft, found)
-
-    def _resolved(self, id_: str) -> str:
-        """Our name of an infrastructure object, or of the one that an interlocking id means."""
-        for _ in range(3):
-            if id_ in self.name:
-                return self.name[id_]
-            id_ = ref(self.by_id.get(id_), "refersTo") or id_
-        return id_
-
-    def _routes(self) -> None:
-        routes = {
-            e: name for e, name in self._named("route") if xml.child(e, "routeEntry") is not None
-        }
-        for route, name in routes.items():
-            start, end = (
-                self._resolved(ref(route, side, "refersTo")) for side in ("routeEntry", "routeExit")
-            )
-            if self.draft.data.get("nodes", {}).get(start, {}).get("type") in ("buffer", "line"):
-                start = wiring.start_signal_at(self.draft, start)
-            points = {}
-            for setting in xml.children(
-                route, "facingSwitchInPosition", "trailingSwitchInPosition"
-            ):
-                switch = self.by_id.get(ref(setting, "refersToSwitch"))
-                machine = self._resolved(ref(setting, "refersToSwitch"))
-                if machine not in self.draft.data.get("nodes", ()) and switch is not None:
-                    machine = clean(name_of(switch)) or machine  # half of a slip
-                if position := _POSITIONS.get(xml.keyword(setting, "inPosition")):
-                    points[MachineId(machine)] = position
-            types = [
-                self.by_id.get(t.get("ref", "")) for t in xml.children(route, "handlesRouteType")
-            ]
-            shunting = {xml.keyword(route_type, "genericRouteType") for route_type in types} == {
-                "shunting"
-            }
-            kind: Kind = "shunt" if shunting else "train"
-            sections = frozenset(
-                section.get("ref", "") for section in xml.children(route, "hasTvdSection")
-            )
-            self.draft.routes.append(TheirRoute(name, kind, start, end, points, sections=sections))
-        name_by_id = {route.get("id", ""): name for route, name in routes.items()}
-        for conflict in xml.below(self.root, "conflictingRoute"):
-            others = {
-                name_by_id.get(other.get("ref", ""), "")
-                for other in xml.children(conflict, "conflictsWithRoute")
-            }
-            name = name_by_id.get(ref(conflict, "refersToRoute"), "")
-            self.draft.conflicts[name] = self.draft.conflicts.get(name, frozenset()) | others

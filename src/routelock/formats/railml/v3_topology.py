@@ -4,6 +4,7 @@ from collections import Counter
 
 from routelock.formats import wiring, xml
 from routelock.formats.draft import SHORTEST_M, Draft, unique_names
+from routelock.formats.railml.v3_elements import drawn_length_m, micro_elements, track_lengths_m
 from routelock.formats.wiring import End
 from routelock.formats.xml import Element
 
@@ -25,21 +26,13 @@ def ref(element: Element | None, *path: str) -> str:
 class Topology:
     def __init__(self, root: Element, draft: Draft) -> None:
         self.draft = draft
-        # Elements made of others belong to a coarser level.
-        coarse = ("elementCollectionUnordered", "elementCollectionOrdered")
-        elements = [e for e in xml.below(root, "netElement") if not xml.children(e, *coarse)]
-        self.elements = {element.get("id", ""): element for element in elements}
+        self.by_id = {id_: element for element in root.iter("*") if (id_ := element.get("id"))}
+        self.elements = {element.get("id", ""): element for element in micro_elements(root)}
         self.track = unique_names((id_, name_of(e), id_) for id_, e in self.elements.items())
+        of_tracks = track_lengths_m(root)
         for id_, element in self.elements.items():
-            measures = self.measures(id_)
-            length_m = xml.number(draft, element, "length", required=not measures)
-            length_m = abs(measures[1] - measures[0]) if length_m is None and measures else length_m
-            draft.add(
-                "tracks",
-                self.track[id_],
-                xml.line(element),
-                length=round(length_m or SHORTEST_M, 3),
-            )
+            length_m = round(self._length_m(id_, of_tracks.get(id_)), 3) or SHORTEST_M
+            draft.add("tracks", self.track[id_], xml.line(element), length=length_m)
         listed = list(xml.below(root, "switchIS", "crossing"))
         self.names = unique_names((e, name_of(e), e.get("id")) for e in listed)
         self.node: dict[str, str] = {}  # by the id of a switch
@@ -48,11 +41,29 @@ class Topology:
         self._navigable: set[_Pair] = set()
         for relation in xml.below(root, "netRelation"):
             self._relation(relation)
+        for crossing in xml.below(root, "crossing"):
+            # Some files relate only the two straight ways, and leave it to this to join them.
+            ends = [end for pair, _ in self.branches(crossing, "straightBranch") for end in pair]
+            for end in sorted(ends):
+                self._joined[end] += sorted(ends)
         self._switch_at = {
             end: e for e in listed if not e.get("belongsToParent") for end in self._ends_of(e)
         }
         if not draft.faults:
             self._junctions()
+
+    def _length_m(self, id_: str, of_track_m: float | None) -> float:
+        element, measures = self.elements[id_], self.measures(id_)
+        if element.get("length") is None:
+            if of_track_m:
+                return of_track_m
+            if measures:
+                return abs(measures[1] - measures[0])
+            if drawn_m := drawn_length_m(element):
+                message = f"a length of {drawn_m:.0f} m, measured on the file's drawing"
+                self.draft.assume(f"track {self.track[id_]}", message)
+                return drawn_m
+        return xml.number(self.draft, element, "length") or 0
 
     def measures(self, element: str, system: str | None = None) -> tuple[float, float] | None:
         """The chainage at the two ends of a net element."""
@@ -116,7 +127,7 @@ class Topology:
         if navigability in ("ab", "ba"):
             self.draft.assume(xml.describe(relation), "it can be run over both ways, not only one")
 
-    def _branches(self, switch: Element | None, *tags: str) -> list[tuple[_Pair, Element]]:
+    def branches(self, switch: Element | None, *tags: str) -> list[tuple[_Pair, Element]]:
         branches = [] if switch is None else xml.children(switch, *tags)
         return [
             (self.relations[r], b)
@@ -125,17 +136,17 @@ class Topology:
         ]
 
     def _ends_of(self, switch: Element) -> list[End]:
-        branches = self._branches(
+        branches = self.branches(
             switch, "leftBranch", "rightBranch", "straightBranch", "turningBranch"
         )
         located = [
             wiring.nearer_end(self.draft, track, at_m)
             for track, at_m, _ in self.places(switch)
-            if self._is_end(track, at_m)
+            if self.is_end(track, at_m)
         ]
         return [end for pair, _ in branches for end in pair] or located
 
-    def _is_end(self, track: str, at_m: float) -> bool:
+    def is_end(self, track: str, at_m: float) -> bool:
         return bool(min(at_m, self.draft.data["tracks"][track]["length"] - at_m) < 0.01)
 
     def _junctions(self) -> None:
@@ -200,11 +211,11 @@ class Topology:
         self, name: str, switch: Element | None, ends: list[End]
     ) -> tuple[dict[str, End], dict[str, object]]:
         left, right, tip = ends
-        if any(right in pair for pair, _ in self._branches(switch, "leftBranch")) or any(
-            left in pair for pair, _ in self._branches(switch, "rightBranch")
+        if any(right in pair for pair, _ in self.branches(switch, "leftBranch")) or any(
+            left in pair for pair, _ in self.branches(switch, "rightBranch")
         ):
             left, right = right, left
-        elif not self._branches(switch, "leftBranch", "rightBranch"):
+        elif not self.branches(switch, "leftBranch", "rightBranch"):
             self.draft.doubt(
                 f"point {name}",
                 "the file does not say which leg is which; left and right may be swapped",
@@ -218,7 +229,7 @@ class Topology:
         }
         for leg in ("left", "right"):
             fields[f"{leg}_speed"] = _speed(
-                [branch for _, branch in self._branches(switch, f"{leg}Branch")]
+                [branch for _, branch in self.branches(switch, f"{leg}Branch")]
             )
         return {"tip": tip, "left": left, "right": right}, fields
 
@@ -233,7 +244,7 @@ class Topology:
         straight = [pair for pair in pairs if any(degree[end] == 1 for end in pair)]
         if not straight:
             straight = [
-                pair for pair, _ in self._branches(switch, "straightBranch") if pair in pairs
+                pair for pair, _ in self.branches(switch, "straightBranch") if pair in pairs
             ][:1]
             if not straight:
                 self.draft.doubt(
@@ -241,6 +252,8 @@ class Topology:
                 )
             straight = straight or pairs[:1]
             straight += [pair for pair in pairs if pair.isdisjoint(straight[0])]
+        # Where nothing else tells the sides, the tracks are taken to count the same way.
+        ends = sorted(ends, key=lambda end: end[1] == "from")
         (a1, b1), (a2, b2) = ([end for end in ends if end in pair] for pair in straight[:2])
         if frozenset((a1, a2)) in pairs or frozenset((b1, b2)) in pairs:
             a2, b2 = b2, a2
@@ -248,7 +261,7 @@ class Topology:
         fields: dict[str, object] = {"type": kind}
         if kind != "crossing":
             fields["diverging_speed"] = _speed(
-                [b for _, b in self._branches(switch, "turningBranch")]
+                [b for _, b in self.branches(switch, "turningBranch")]
             )
             self.draft.assume(f"slip {name}", "which of its sides is a, and which way is left")
         if kind == "single_slip":
