@@ -1,6 +1,6 @@
 """Measure the figures of docs/figures.md, each beside its baseline.
 
-python benchmarks/figures.py DATA [speed|buttons|overlaps|liverpool]...
+python benchmarks/figures.py DATA [speed|buttons|overlaps|liverpool|audits]...
 
 DATA is a folder with the third-party test data: `benchmark/` and `layouts/`.
 """
@@ -100,10 +100,23 @@ def liverpool(data: Path) -> None:
         row(ranking, dict(tally))
 
 
+def audits(data: Path) -> None:
+    for name in (
+        "planpro/p-hausen.ppxml.gz",
+        "railjson/small_infra.json",
+        "railml3/osrd-tiny.railml",
+    ):
+        with tempfile.TemporaryDirectory() as out:
+            result = routelock.design_layout(data / "layouts" / name, out, only_plan=True)
+        for finding in result.findings:
+            if finding.rule == "comparison":
+                row(name, finding.object, finding.message)
+
+
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    for part in (speed, buttons, overlaps, liverpool):
+    for part in (speed, buttons, overlaps, liverpool, audits):
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
             print(f"\n{part.__name__}")
             part(Path(sys.argv[1]))

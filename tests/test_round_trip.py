@@ -104,6 +104,16 @@ def test_an_edit_in_another_tool_wins_over_the_supplement(tmp_path):
     assert "changed after the export" in said(out)["signals A type"]
 
 
+def test_railjson_keywords_in_any_letter_case(tmp_path):
+    out = converted(saved(tmp_path, passing_loop()), "railjson")
+    before, text = data_in(out), out.read_text()
+    for word in ("START_TO_STOP", "BEGIN", "Detector", "point_switch"):
+        assert f'"{word}"' in text
+        text = text.replace(f'"{word}"', f'"{word.swapcase()}"')
+    out.write_text(text)
+    assert data_in(out) == before and routelock.check_plan(out).clean
+
+
 def test_a_wrong_point_in_an_exported_route_is_found(tmp_path):
     out = converted(saved(tmp_path, passing_loop()), "railml")
     tree = etree.parse(out)

@@ -111,6 +111,23 @@ def test_a_number_that_may_be_thousands_is_refused(tmp_path):
         data_in(as_csv(tmp_path, with_cell("at", "1,100")))
 
 
+@pytest.mark.parametrize("other, at", [("900", None), ("900,5", None), ("900.5", 1.1)])
+def test_a_point_before_three_digits_goes_by_the_rest_of_the_sheet(other, at, tmp_path):
+    rows = "name;type;track;at;facing\nA;main;fővágány;1.100;forward\n"
+    rows += f"B;main;fővágány;{other};forward"
+    (as_csv(tmp_path) / "signals.csv").write_text(rows, "utf-8")
+    if at:
+        assert data_in(tmp_path)["signals"]["A"]["at"] == at
+    else:
+        with pytest.raises(InputError, match="thousands or a decimal"):
+            data_in(tmp_path)
+
+
+def test_a_file_that_a_failed_export_left_empty_is_a_warning(tmp_path):
+    (as_csv(tmp_path) / "signals.csv").write_bytes(b"")
+    assert said(tmp_path)["sheet signals"].startswith("warning: it is empty")
+
+
 def test_nothing_is_dropped_in_silence(tmp_path):
     assert (
         "signals" in said(as_csv(tmp_path, {**SHEETS, "signls": [["name"], ["B"]]}))["sheet signls"]

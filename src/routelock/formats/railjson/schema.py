@@ -2,10 +2,13 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 Metres = Annotated[float, Field(ge=0, le=1e7)]
-Direction = Literal["START_TO_STOP", "STOP_TO_START"]
+_WORDS = ("START_TO_STOP", "STOP_TO_START", "BOTH", "BEGIN", "END", "Detector", "BufferStop")
+_SPELT = {word.lower(): word for word in _WORDS}
+_ANY_CASE = BeforeValidator(lambda word: _SPELT.get(str(word).strip().lower(), word))
+Direction = Annotated[Literal["START_TO_STOP", "STOP_TO_START"], _ANY_CASE]
 
 PORTS = {
     "link": ("A", "B"),
@@ -57,11 +60,11 @@ class TrackSection(Named):
 
 class Endpoint(_Open):
     track: str
-    endpoint: Literal["BEGIN", "END"]
+    endpoint: Annotated[Literal["BEGIN", "END"], _ANY_CASE]
 
 
 class Switch(Named):
-    switch_type: str
+    switch_type: Annotated[str, StringConstraints(strip_whitespace=True, to_lower=True)]
     ports: dict[str, Endpoint]
 
 
@@ -84,7 +87,9 @@ class TrackRange(_Open):
     track: str
     begin: Metres
     end: Metres
-    applicable_directions: Literal[Direction, "BOTH"] = "BOTH"
+    applicable_directions: Annotated[
+        Literal["START_TO_STOP", "STOP_TO_START", "BOTH"], _ANY_CASE
+    ] = "BOTH"
 
 
 class SpeedSection(Named):
@@ -94,7 +99,7 @@ class SpeedSection(Named):
 
 
 class Waypoint(_Open):
-    type: Literal["Detector", "BufferStop"]
+    type: Annotated[Literal["Detector", "BufferStop"], _ANY_CASE]
     id: str
 
 

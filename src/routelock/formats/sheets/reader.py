@@ -38,6 +38,8 @@ def read(found: Sequence[Sheet], file: str) -> Draft:
         key = _key(sheet.name)
         kind = next((name for name in sheets() if key in (name, name.removesuffix("s"))), None)
         if not any(cell != "" for row in sheet.rows for cell in row):
+            if kind:
+                draft.doubt(f"sheet {sheet.name}", "it is empty, without even a header")
             continue
         if sheet.code_page:
             draft.assume(
@@ -65,9 +67,11 @@ class _SheetReader:
     def __init__(self, draft: Draft, sheet: Sheet, kind: str) -> None:
         self.draft, self.sheet, self.kind, self.columns = draft, sheet, kind, sheets()[kind]
         self.numbered: list[str] = []
-        self.uses_commas = any(
-            re.fullmatch(r"-?\d+,\d\d?", str(cell)) for row in sheet.rows for cell in row
-        )
+        cells = (c.strip() for row in sheet.rows for c in row if isinstance(c, str))
+        plain_decimals = (re.fullmatch(r"-?\d+([.,])(\d\d?|\d{4,})", cell) for cell in cells)
+        self.decimal_marks = {found[1] for found in plain_decimals if found}
+        if not self.decimal_marks and sheet.decimal_comma is False:
+            self.decimal_marks = {"."}  # where commas part the cells
 
     def _fault(self, row: int, subject: str, problem: str, mend: str) -> None:
         self.draft.faults.append(Fault(subject, problem, mend, f"{self.sheet.name} row {row}"))
@@ -186,14 +190,10 @@ class _SheetReader:
     def _number(self, text: str) -> str:
         text = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", text).replace("\u2212", "-")
         grouped = re.fullmatch(r"-?[1-9]\d{0,2}([.,])\d{3}", text)
-        if grouped and (
-            self.uses_commas
-            if grouped[1] == "."
-            else not (self.sheet.decimal_comma and self.uses_commas)
-        ):
+        if grouped and self.decimal_marks != {grouped[1]}:
             raise _CellError(
                 f"holds {text}, which may be thousands or a decimal",
-                "Write it without a thousands separator.",
+                "Leave out a thousands separator, or add a 0 to the decimals.",
             )
         return text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
 
