@@ -3,18 +3,11 @@
 import pytest
 
 import routelock
-from support.files import data_in, plan_from, said, verdicts
+from support.files import data_in, edited, plan_from, said, verdicts
 from support.running import ROOT, designed
 from support.stations import Sketch
 
 SIDING = ROOT / "tests" / "data" / "siding.ppxml"
-
-
-def edited(folder, old, new):
-    text = SIDING.read_text("utf-8")
-    assert old in text
-    (folder / "x.ppxml").write_text(text.replace(old, new), "utf-8")
-    return folder / "x.ppxml"
 
 
 def test_objects_are_read_although_a_drive_shares_its_signals_id():
@@ -28,7 +21,7 @@ def test_objects_are_read_although_a_drive_shares_its_signals_id():
 
 def test_two_signals_with_one_id_are_refused(tmp_path):
     with pytest.raises(routelock.InputError, match="repeats the id 'sA'"):
-        data_in(edited(tmp_path, "<Identitaet><Wert>sN", "<Identitaet><Wert>sA"))
+        data_in(edited(SIDING, tmp_path, "<Identitaet><Wert>sN", "<Identitaet><Wert>sA"))
 
 
 def test_a_bare_path_is_a_route_and_its_flank_record_is_compared(tmp_path):
@@ -38,7 +31,7 @@ def test_a_bare_path_is_a_route_and_its_flank_record_is_compared(tmp_path):
 
 
 def test_a_flank_record_that_holds_the_wrong_signal_fails(tmp_path):
-    path = edited(tmp_path, "<ID_Fla_Signal><Wert>sL", "<ID_Fla_Signal><Wert>sN")
+    path = edited(SIDING, tmp_path, "<ID_Fla_Signal><Wert>sL", "<ID_Fla_Signal><Wert>sN")
     assert verdicts(plan_from(path, tmp_path), "flank") == {"different": 1}
     (error,) = [f for f in routelock.check_plan(path).findings if f.severity == "error"]
     assert "signal L is not held" in error.message
@@ -46,7 +39,7 @@ def test_a_flank_record_that_holds_the_wrong_signal_fails(tmp_path):
 
 def test_a_route_may_end_at_the_back_of_a_signal(tmp_path):
     place = "600</Wert></Abstand><Wirkrichtung><Wert>"
-    path = edited(tmp_path, place + "in", place + "gegen")
+    path = edited(SIDING, tmp_path, place + "in", place + "gegen")
     assert verdicts(plan_from(path, tmp_path), "train")["same"] == 1
     assert "behind N" in said(path)["signal N.back"]
 

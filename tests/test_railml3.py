@@ -3,17 +3,10 @@
 import pytest
 
 import routelock
-from support.files import data_in, plan_from, said, verdicts
+from support.files import data_in, edited, plan_from, said, verdicts
 from support.running import ROOT
 
 SLIP = ROOT / "tests" / "data" / "slip.railml"
-
-
-def edited(folder, old, new):
-    text = SLIP.read_text("utf-8")
-    assert old in text
-    (folder / "x.railml").write_text(text.replace(old, new), "utf-8")
-    return folder / "x.railml"
 
 
 def test_a_length_comes_from_the_element_its_track_its_chainage_or_its_drawing():
@@ -24,7 +17,7 @@ def test_a_length_comes_from_the_element_its_track_its_chainage_or_its_drawing()
 
 def test_no_length_at_all_is_refused(tmp_path):
     with pytest.raises(routelock.InputError, match=r"e1.*length"):
-        data_in(edited(tmp_path, ' length="900"', ""))
+        data_in(edited(SLIP, tmp_path, ' length="900"', ""))
 
 
 def test_nodes_come_from_the_relations():
@@ -52,11 +45,11 @@ def test_every_signal_is_read_or_named():
 
 @pytest.mark.parametrize("position, verdict", [("right", "same"), ("left", "different points")])
 def test_half_of_a_slip_is_known_by_its_legs(position, verdict, tmp_path):
-    path = edited(tmp_path, 'inPosition="right"', f'inPosition="{position}"')
+    path = edited(SLIP, tmp_path, 'inPosition="right"', f'inPosition="{position}"')
     assert verdicts(plan_from(path, tmp_path), "train")[verdict] == 1
 
 
 def test_a_buffer_short_of_its_track_end_is_not_moved_in_silence(tmp_path):
     place = '<bufferStop id="Bak"><spotLocation netElementRef="e2" pos="'
-    path = edited(tmp_path, place + "0", place + "30")
+    path = edited(SLIP, tmp_path, place + "0", place + "30")
     assert said(path)["buffer stop Bak"].startswith("warning: it is moved 30 m")

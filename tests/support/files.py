@@ -13,6 +13,13 @@ def saved(folder, data, name="layout.json"):
     return path
 
 
+def edited(sample, folder, old, new):
+    text = sample.read_text("utf-8")
+    assert old in text
+    (folder / sample.name).write_text(text.replace(old, new), "utf-8")
+    return folder / sample.name
+
+
 def data_in(path, area=WHOLE):
     """A file in any format as the plain data of our own."""
     return as_data(read_layout(path, area).document)
