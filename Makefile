@@ -17,7 +17,12 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -q -n auto
 
-lint: .venv/installed
+node_modules/installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	touch $@
+
+lint: .venv/installed node_modules/installed
+	npm run --silent lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -21,6 +21,13 @@ def test_the_layout_example_is_clean(tmp_path):
     assert routelock.design_layout(tmp_path / "halt.yaml", tmp_path / "out").clean
 
 
+def test_the_picture_is_todays(tmp_path):
+    routelock.design_layout(EXAMPLES / "junction.yaml", tmp_path)
+    pictures = tmp_path / "drawings" / "schematic.svg", ROOT / "docs" / "junction.svg"
+    names = [set(re.findall(r'data-name="(.*?)"', path.read_text("utf-8"))) for path in pictures]
+    assert names[0] == names[1], "copy out/junction/drawings/schematic.svg to docs/junction.svg"
+
+
 def test_the_python_example(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

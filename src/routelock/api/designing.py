@@ -96,20 +96,30 @@ def write_package(designed: Designed, folder: Path, only_plan: bool) -> list[str
         with (scratch / "plan.json").open("w", encoding="utf-8", newline="\n") as file:
             file.writelines(plan_lines(designed.plan))
         if not only_plan:
-            _write_tables(designed.plan, scratch)
+            _write_documents(designed, scratch)
         return sorted(path.name + "/" * path.is_dir() for path in scratch.iterdir())
 
 
-def _write_tables(plan: Plan, folder: Path) -> None:
+def _write_documents(designed: Designed, folder: Path) -> None:
     from routelock.report.conflicts import conflict_tables
     from routelock.report.control_tables import control_tables, supporting_tables
+    from routelock.report.drawing.files import as_svg, write_dxf, write_pdf
+    from routelock.report.drawing.schematic import Schematic
+    from routelock.report.page.html import report_page
     from routelock.report.workbook import write_workbook
 
+    plan = designed.plan
     tables = [*control_tables(plan), *conflict_tables(plan), *supporting_tables(plan)]
     write_workbook(plan, tables, folder / "tables.xlsx")
     (folder / "tables").mkdir()
     for table in tables:
         write_csv(folder / "tables" / f"{table.name}.csv", table.as_text())
+    schematic, drawings = Schematic(designed.source.layout, plan), folder / "drawings"
+    drawings.mkdir()
+    (drawings / "schematic.svg").write_bytes(as_svg(schematic.shapes).encode())
+    write_dxf(schematic.shapes, drawings / "schematic.dxf")
+    write_pdf(schematic.shapes, drawings / "schematic.pdf")
+    (folder / "report.html").write_bytes(report_page(plan, schematic, tables).encode())
 
 
 def check_files(

@@ -117,6 +117,41 @@ def check(
 
 
 @app.command()
+def explain(
+    design: Annotated[Path, typer.Argument(metavar="PLAN|LAYOUT", help="A plan.json or a layout.")],
+    route: Annotated[str, typer.Argument(metavar="ROUTE", help="Alone: why it has its rank.")],
+    other: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[OTHER]",
+            help="A route: why the two conflict. A point, signal or section: why it is needed.",
+        ),
+    ] = None,
+    rulebook: Rulebook = None,
+) -> None:
+    """Say why a route is the default, locks an object, or excludes another."""
+    from routelock.api import asking
+    from routelock.cli import summary
+
+    summary.say("\n".join(asking.explain(design, route, other, rulebook)))
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="A plan.json or a layout.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="Likewise.")],
+    rulebook: Rulebook = None,
+) -> None:
+    """List the rows of the tables that differ. Exit 1 if any do."""
+    from routelock.api import asking
+    from routelock.cli import summary
+
+    settings, changes = asking.diff(old, new, rulebook)
+    summary.of_changes(settings, changes)
+    raise typer.Exit(int(bool(changes)))
+
+
+@app.command()
 def convert(
     layout: Layout,
     output: Annotated[

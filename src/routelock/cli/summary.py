@@ -4,11 +4,13 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import TextIO
 
 from routelock.base.findings import Finding
 from routelock.plan.model import Plan
+from routelock.report.diff import Change
 from routelock.report.title import status
 
 _SHOWN_OF_A_RULE = 5
@@ -88,3 +90,18 @@ def of_conversion(findings: Sequence[Finding], out: Path) -> None:
         say(str(finding))
     if not any(finding.severity == "error" for finding in findings):
         say(f"Wrote {out}")
+
+
+def of_changes(settings: Sequence[str], changes: Sequence[Change]) -> None:
+    if settings:
+        say(f"The two were not made alike. They differ in: {', '.join(settings)}.")
+    for table, rows in groupby(changes, lambda change: change.table):
+        say(table)
+        for change in rows:
+            say(f"  {change.kind:<8}{change.row}")
+            for column, old, new in change.cells if change.kind != "removed" else ():
+                was = "" if change.kind == "added" else f"{'none' if old is None else old} -> "
+                say(f"          {column}: {was}{'none' if new is None else new}")
+    count = Counter(change.kind for change in changes)
+    totals = ", ".join(f"{count[kind]:,} {kind}" for kind in ("added", "removed", "changed"))
+    say(f"Rows: {totals}." if changes else "The tables are the same.")

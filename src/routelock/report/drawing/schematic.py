@@ -1,0 +1,244 @@
+"""The schematic: level tracks, sloped crossovers, and all that stands beside them."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from routelock.layout.ids import Stretch, TrackId
+from routelock.layout.model import Layout
+from routelock.plan.model import Plan
+from routelock.report.drawing import symbols
+from routelock.report.drawing.lettering import Lettering
+from routelock.report.drawing.placement import ROW, place
+from routelock.report.drawing.runs import Run, Vertex, parts_of
+from routelock.report.drawing.scene import (
+    Circle,
+    Layer,
+    Line,
+    Point,
+    Shape,
+    Text,
+    extent,
+    width_of,
+)
+from routelock.report.drawing.symbols import Mark
+
+
+def _between(knots: Sequence[Point], at: float) -> float:
+    """Read a broken line, whose knots rise in their first value."""
+    index = min(max(bisect_right(knots, at, key=lambda knot: knot[0]), 1), len(knots) - 1)
+    (a, low), (b, high) = knots[index - 1 : index + 1]
+    return high if a == b else low + (high - low) * (at - a) / (b - a)
+
+
+@dataclass
+class _Strip:
+    """One run, with its objects in their order. Distances between them are not to scale."""
+
+    run: Run
+    marks: dict[int, list[Mark]] = field(default_factory=dict)  # by millimetres from its west end
+    path: Sequence[Point] = ()
+    knots: list[Point] = field(default_factory=list)  # millimetres, and x
+
+    def offset_mm(self, stretch: Stretch, at_mm: int) -> int:
+        before = self.run.stretches[: self.run.stretches.index(stretch)]
+        return sum(each.length_mm for each in before) + stretch.offset_mm(at_mm)
+
+    def packed(self) -> list[float]:
+        """The least distance of each place from the start, and last the whole width."""
+        west, east = (_half_name(end) for end, _ in self.run.ends())
+        reach, found = dict.fromkeys((-1, 0, 1), west), [0.0]
+        for _, marks in sorted(self.marks.items()):
+            lanes = [(m, side) for m in marks for side in {m.side, 0 if m.between else m.side}]
+            found.append(max(found[-1] + 6, *(reach[side] + mark.west for mark, side in lanes)))
+            for mark, side in lanes:
+                reach[side] = max(reach[side], found[-1] + mark.east)
+        return [*found[1:], max(reach.values()) + east]
+
+    def lay(self, path: Sequence[Point]) -> None:
+        """Room to spare is shared out by the true distances."""
+        *packed, need = self.packed()
+        (start, _), (end, _), length_mm = path[1], path[2], self.run.length_mm or 1
+        spare, squeeze = max(end - start - need, 0), min((end - start) / need, 1)
+        places = zip(sorted(self.marks), packed, strict=True)
+        inner = [(mm, start + x * squeeze + spare * mm / length_mm) for mm, x in places]
+        self.path, self.knots = path, [(-0.5, path[0][0]), *inner, (length_mm + 0.5, path[3][0])]
+
+    def point(self, offset_mm: float) -> Point:
+        x = _between(self.knots, offset_mm)
+        return x, _between(self.path, x)
+
+    def line(self, stretch: Stretch, low_mm: int, high_mm: int) -> list[Point]:
+        first, last = sorted(self.offset_mm(stretch, at_mm) for at_mm in (low_mm, high_mm))
+        west, east = self.point(first or -0.5), self.point(last + (last == self.run.length_mm) / 2)
+        return [west, *(knee for knee in self.path[1:3] if west[0] < knee[0] < east[0]), east]
+
+
+def _half_name(vertex: Vertex) -> float:
+    return max(width_of(vertex.name) / 2 + 3, 14) if vertex.west and vertex.east else 14
+
+
+class Schematic:
+    def __init__(self, layout: Layout, plan: Plan) -> None:
+        self.layout, self.plan = layout, plan
+        self.at: dict[Vertex, Point] = {}
+        parts = [[_Strip(run) for run in runs] for runs in parts_of(layout)]
+        self.strips = [strip for part in parts for strip in part]
+        self._on: dict[TrackId, list[tuple[_Strip, Stretch]]] = {}
+        for strip in self.strips:
+            for stretch in strip.run.stretches:
+                self._on.setdefault(stretch.track, []).append((strip, stretch))
+        self._busy: set[Run] = set()
+        self.true_hands = True
+        self._add_marks()
+        top = 0.0
+        for part in sorted(parts, key=len, reverse=True):
+            top = self._place(part, top) + 2 * ROW
+        shapes = [*self._platforms(), *self._tracks(), *self._ends(), *self._objects()]
+        shapes += self._names(Lettering(shapes), shapes)
+        self.shapes: list[Shape] = [*shapes, *self._title(shapes)]
+
+    def _holder(self, track: TrackId, at_mm: int) -> tuple[_Strip, Stretch]:
+        return next(entry for entry in self._on[track] if entry[1].holds(at_mm))
+
+    def _mark(self, track: TrackId, at_mm: int, mark: Mark) -> None:
+        strip, stretch = self._holder(track, at_mm)
+        strip.marks.setdefault(strip.offset_mm(stretch, at_mm), []).append(mark)
+        if mark.side:
+            self._busy.add(strip.run)
+
+    def _add_marks(self) -> None:
+        layout = self.layout
+        for signal in sorted(layout.signals.values(), key=lambda signal: signal.id):
+            track, at_mm, forward = signal.spot
+            eastbound = self._holder(track, at_mm)[1].forward == forward
+            self._mark(track, at_mm, symbols.signal(signal, eastbound))
+        for derailer in layout.derailers.values():
+            self._mark(derailer.track, derailer.at_mm, symbols.derailer(derailer))
+        for crossing in layout.level_crossings:
+            for where in crossing.places:
+                self._mark(*where, symbols.level_crossing(crossing.id))
+        given = dict.fromkeys((each.track, each.at_mm) for each in layout.detectors)
+        pieces = [piece for section in self.plan.sections.values() for piece in section]
+        borders = [(p.track, p.low_mm) for p in pieces if 0 < p.low_mm < p.high_mm]
+        for where in given | dict.fromkeys(borders):
+            self._mark(*where, symbols.border(where not in given))
+        for name, track in self.plan.via_buttons.items():
+            self._mark(track, layout.tracks[track].length_mm // 2, symbols.via_button(name))
+        for track, low_mm, high_mm, _ in (platform.stretch for platform in layout.platforms):
+            self._busy |= {strip.run for strip, _ in self._on[track]}
+            for at_mm, half in ((low_mm, 0), ((2 * low_mm + high_mm) // 3, 12), (high_mm, 0)):
+                self._mark(track, at_mm, symbols.space(half))
+        for name, section in self.plan.sections.items():
+            # A section with points in it goes by their names.
+            if len({self._holder(piece.track, piece.low_mm)[0].run for piece in section}) == 1:
+                piece = max(section, key=lambda piece: piece.length_mm)
+                middle_mm = (piece.low_mm + piece.high_mm) // 2
+                if self._holder(piece.track, middle_mm)[0].run in self._busy:
+                    self._mark(piece.track, middle_mm, symbols.section_name(name))
+        for strip in self.strips:
+            _part_rivals(strip.marks)
+
+    def _place(self, part: Sequence[_Strip], top: float) -> float:
+        """Returns the y of its lowest track."""
+        ends = [end for strip in part for end, _ in strip.run.ends()]
+        room = {v: 0 if v.west and v.east else width_of(v.name, 9) + 12 for v in ends}
+        need = {strip.run: strip.packed()[-1] for strip in part}
+        placed = place([strip.run for strip in part], need, room, self._busy)
+        self.true_hands &= placed.true_hands
+        xs, ys = zip(*(point for path in placed.paths.values() for point in path), strict=True)
+        dx, dy = -min(xs), top - min(ys)
+        self.at |= {vertex: (x + dx, y + dy) for vertex, (x, y) in placed.at.items()}
+        for strip in part:
+            strip.lay([(x + dx, y + dy) for x, y in placed.paths[strip.run]])
+        return float(max(ys) + dy)
+
+    def lines(self, piece: Stretch) -> list[list[Point]]:
+        """Where part of a track is drawn: in two places, if a loop is cut open in it."""
+        found = []
+        for strip, stretch in self._on[piece.track]:
+            low_mm, high_mm = max(piece.low_mm, stretch.low_mm), min(piece.high_mm, stretch.high_mm)
+            if low_mm < high_mm:
+                found.append(strip.line(stretch, low_mm, high_mm))
+        return found
+
+    def _tracks(self) -> Iterator[Shape]:
+        for track in self.layout.tracks.values():
+            layer: Layer = "siding" if track.shunting_only else "track"
+            for line in self.lines(Stretch(track.id, 0, track.length_mm)):
+                yield Line(layer, line, name=f"track {track.id}")
+
+    def _platforms(self) -> Iterator[Shape]:
+        for platform in self.layout.platforms:
+            for strip, _ in self._on[platform.stretch.track][:1]:
+                xs = [x for line in self.lines(platform.stretch) for x, _ in line]
+                (start, y), (end, _) = strip.path[1:3]
+                if xs and (west := max(min(xs), start)) < (east := min(max(xs), end)):
+                    corners = [(west, y + 23), (east, y + 23), (east, y + 29), (west, y + 29)]
+                    yield Line("platform", corners, True, f"platform {platform.id}")
+
+    def _ends(self) -> Iterator[Shape]:
+        for vertex, (x, y) in self.at.items():
+            kind, out = vertex.node.type if vertex.node else "cut", 1 if vertex.west else -1
+            name = f"point {vertex.name}"
+            if kind == "buffer":
+                bracket = [(x + 4 * out, y - 6), (x, y - 6), (x, y + 6), (x + 4 * out, y + 6)]
+                yield Line("symbol", bracket, name=name)
+            elif kind in ("line", "cut"):
+                arrow = [(x, y - 4), (x + 8 * out, y), (x, y + 4), (x, y - 4)]
+                yield Line("symbol", arrow, kind == "line", name)
+            elif kind == "point":
+                yield Circle("symbol", (x, y), 3, True, name)
+            elif kind.endswith("slip"):
+                yield Circle("symbol", (x, y), 6, name=name)
+                yield from [Circle("symbol", (x, y), 3, True, name)] * (kind == "double_slip")
+
+    def _objects(self) -> Iterator[Shape]:
+        for strip in self.strips:
+            for offset_mm, marks in strip.marks.items():
+                for mark in marks:
+                    yield from mark.draw(*strip.point(offset_mm))
+
+    def _names(self, lettering: Lettering, shapes: Sequence[Shape]) -> list[Shape]:
+        def around(layer: Layer, at: Point, text: str, size: float, name: str) -> Text:
+            half = width_of(text, size) / 2
+            shifts = (0, half, -half, half + 9, -half - 9, half + 20, -half - 20)
+            spots = [(dx, dy * side) for dy in (14, 26, 38) for dx in shifts for side in (1, -1)]
+            spots[14:14] = [(half + 14, 0), (-half - 14, 0)]
+            centres = [(at[0] + dx, at[1] + dy) for dx, dy in spots]
+            return lettering.best([Text(layer, centre, text, size, name) for centre in centres])
+
+        names: list[Shape] = []
+        for vertex, (x, y) in sorted(self.at.items(), key=lambda v: bool(v[0].west and v[0].east)):
+            name = f"point {vertex.name}"
+            if not (vertex.west and vertex.east):
+                x += (1 if vertex.west else -1) * (width_of(vertex.name, 9) / 2 + 12)
+                names.append(lettering.best([Text("siding", (x, y), vertex.name, 9, name)]))
+            elif vertex.node and vertex.node.legs:
+                names.append(around("symbol", (x, y), vertex.name, 11, name))
+        for dot in shapes:
+            if isinstance(dot, Circle) and dot.layer == "via":
+                names.append(around("via", dot.centre, dot.name.removeprefix("via "), 9, dot.name))
+        return names
+
+    def _title(self, shapes: Sequence[Shape]) -> Iterator[Shape]:
+        left, top, _, bottom = extent(shapes)
+        origin = self.plan.origin
+        footer = f"Not to scale. routelock {origin.version}, layout {origin.sha256[:12]}"
+        if not self.true_hands:
+            footer += (
+                ". To avoid crossings, left and right legs are NOT drawn as the layout gives them"
+            )
+        for text, size, y in ((self.layout.name, 20, top - 36), (footer, 9, bottom + 28)):
+            yield Text("title", (left + width_of(text, size) / 2, y), text, size)
+
+
+def _part_rivals(marks: dict[int, list[Mark]]) -> None:
+    """Two things at one place and on one side are drawn one after the other."""
+    for offset_mm in sorted(marks):
+        here, marks[offset_mm] = marks[offset_mm], []
+        for mark in here:
+            free_mm = offset_mm
+            while any(other.side == mark.side for other in marks.get(free_mm, ())):
+                free_mm += 1
+            marks.setdefault(free_mm, []).append(mark)

@@ -1,0 +1,121 @@
+"""Put the page together. Users' text enters it only as escaped SVG, escaped HTML or JSON."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Sequence
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from routelock.base.findings import Finding
+from routelock.layout.ids import SignalId, Stretch
+from routelock.plan.model import MODES, Plan, Route
+from routelock.report.drawing.files import as_svg, svg_points
+from routelock.report.drawing.schematic import Schematic
+from routelock.report.table import Table
+from routelock.report.title import DISCLAIMER, LEGEND, is_fit, status, title_block
+
+_NODES = ("point", "derailer", "node", "crossing", "slip", "switch", "buffer stop", "double slip")
+
+
+class _Lines:
+    """Each stretch of the drawing once, by number."""
+
+    def __init__(self, schematic: Schematic) -> None:
+        self.schematic, self.layout = schematic, schematic.layout
+        self.numbers: dict[Stretch, int] = {}
+
+    def number(self, piece: Stretch) -> int:
+        return self.numbers.setdefault(piece._replace(forward=True), len(self.numbers))
+
+    def of_route(self, route: Route) -> list[int]:
+        start, end = (self.layout.signals.get(SignalId(n)) for n in (route.start, route.end))
+        pieces = [Stretch(name, 0, self.layout.tracks[name].length_mm) for name in route.tracks]
+        if start:
+            pieces[0] = self.layout.ahead(start.spot)
+        if end:
+            own = (
+                start.spot
+                if start and len(pieces) == 1
+                else self.layout.ahead(end.spot.turned()).end
+            )
+            pieces[-1] = Stretch.between(own, end.spot.at_mm)
+        return list(map(self.number, pieces))
+
+    def drawn(self) -> list[list[str]]:
+        return [list(map(svg_points, self.schematic.lines(piece))) for piece in self.numbers]
+
+
+def _places(finding: Finding, names: set[str]) -> list[str]:
+    """What a finding's object is called on the drawing, if it is there."""
+    subject = finding.object
+    bare = [subject.removeprefix(f"{word} ") for word in _NODES]
+    tries = subject, *(f"point {name}" for name in (*bare, subject.rpartition(".")[0]))
+    return [name for name in dict.fromkeys(tries) if name in names][:1]
+
+
+def _data(plan: Plan, schematic: Schematic, tables: Sequence[Table]) -> dict[str, Any]:
+    lines = _Lines(schematic)
+    names = {shape.name for shape in schematic.shapes if shape.name}
+    routes = {
+        route.id: {
+            "path": lines.of_route(route),
+            "ends": [route.start, route.end],
+            "guards": [*route.flank.points, *route.flank.passable],
+            "signals": route.flank.signals,
+            "vacant": route.flank.sections,
+            "overlaps": list(dict.fromkeys(n for mode in MODES for n in route.overlaps[mode])),
+        }
+        for route in plan.routes
+    }
+    sections = [(name, list(map(lines.number, pieces))) for name, pieces in plan.sections.items()]
+    # Lists of pairs, as a name like __proto__ is no safe key of a JavaScript object.
+    return {
+        "routes": list(routes.items()),
+        "sections": sections,
+        "overlaps": [
+            (o.id, {"sections": list(dict.fromkeys(o.sections + o.vacant)), "points": [*o.points]})
+            for o in plan.overlaps.values()
+        ],
+        "nodeOf": [(m, n.id) for n in schematic.layout.nodes.values() for m in n.machines],
+        "places": [(f.object, name) for f in plan.findings for name in _places(f, names)],
+        "lines": lines.drawn(),
+        "tables": [
+            {
+                "name": t.name,
+                "title": t.title,
+                "purpose": t.purpose,
+                "columns": t.columns,
+                "rows": t.rows,
+            }
+            for t in tables
+            if not t.matrix
+        ],
+    }
+
+
+def _terms(pairs: Sequence[tuple[str, str]]) -> str:
+    return "".join(f"<dt>{escape(term)}</dt><dd>{escape(text)}</dd>" for term, text in pairs)
+
+
+def report_page(plan: Plan, schematic: Schematic, tables: Sequence[Table]) -> str:
+    page, style, script = (
+        files(__package__).joinpath(f"report.{ending}").read_text(encoding="utf-8")
+        for ending in ("html", "css", "js")
+    )
+    data = json.dumps(_data(plan, schematic, tables), ensure_ascii=False, separators=(",", ":"))
+    return Template(page).substitute(
+        name=escape(plan.origin.name),
+        status=escape(status(plan)),
+        fitness="fit" if is_fit(plan) else "unfit",
+        origin=_terms(title_block(plan)),
+        legend=_terms(LEGEND),
+        disclaimer=escape(DISCLAIMER),
+        drawing=as_svg(schematic.shapes),
+        data=data.replace("<", "\\u003c"),
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
