@@ -56,6 +56,8 @@ signals:
   Rp/Z1: {type: buffer_stop, track: Rp/I, at: 270, facing: forward}
   Rp/Z2: {type: buffer_stop, track: Rp/II, at: 270, facing: forward}
   Ar/AEj: {type: distant, announces: Ar/A, area: Ar, track: City-Ar, at: 350, facing: forward}
+  26aEj: {type: distant, announces: 26a, track: Ar-Mk, at: 750, facing: forward}
+  27aEj: {type: distant, announces: 27a, track: Ar-Mk, at: 1850, facing: backward}
   Mk/BEj: {type: distant, announces: Mk/B, area: Mk, track: Mk-Rp, at: 650, facing: backward}
   Rp/AEj: {type: distant, announces: Rp/A, area: Rp, track: Mk-Rp, at: 1150, facing: forward}
 

@@ -91,7 +91,9 @@ def write_package(designed: Designed, folder: Path, only_plan: bool) -> list[str
     """Returns the names of the files written."""
     from routelock.report.conflicts import NAMES
 
-    outdated = [] if only_plan else [f"tables/{name}.csv" for name in (*NAMES, "comparison")]
+    outdated = (
+        [] if only_plan else [f"tables/{name}.csv" for name in (*NAMES, "comparison", "aspects")]
+    )
     with without_collector(), staged(folder, [designed.path], outdated) as scratch:
         with (scratch / "plan.json").open("w", encoding="utf-8", newline="\n") as file:
             file.writelines(plan_lines(designed.plan))

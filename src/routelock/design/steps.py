@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from routelock.base.findings import Finding, by_severity
 from routelock.base.units import to_mm
 from routelock.design import audit
+from routelock.design.aspects.table import aspects_of
 from routelock.design.flank.protection import Flanks
 from routelock.design.flank.search import Searcher
 from routelock.design.network import Network
@@ -84,7 +85,8 @@ def design(
 
     method, method_notes = _overlap_method(rulebook, options)
     index = RouteIndex(routes)
-    traffic = Traffic(station, index, [variant.path for _, variant in listed])
+    paths = [variant.path for _, variant in listed]
+    traffic = Traffic(station, index, paths)
     finder = GroupFinder(searcher, index)
     outcomes: dict[Mode, Outcome] = {
         mode: choose(traffic, finder.groups(mode), mode, method)
@@ -99,12 +101,14 @@ def design(
     searches = flanks.used_searches(routes)
     troughs, exclusions = assemble.troughs_of(ranked)
     comparisons = audit.compare(searcher, routes, theirs) if theirs else ()
+    aspects, aspect_findings = aspects_of(station, routes, paths)
     findings = [
         *audit.findings(comparisons),
         *_why_no_routes(station, bool(routes)),
         *flanks.findings(),
         *ranked.findings,
         *station.findings,
+        *aspect_findings,
         *buttons.findings,
         *method_notes,
         *finder.findings,
@@ -127,6 +131,7 @@ def design(
         two_way_guards=flanks.two_way_guards(searches.values(), index),
         troughs=troughs,
         exclusions=exclusions,
+        aspects=aspects,
         figures={mode: outcome.figures for mode, outcome in outcomes.items()},
         comparisons=comparisons,
         findings=by_severity(findings),

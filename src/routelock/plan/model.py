@@ -173,6 +173,23 @@ class Relation:
 
 
 @dataclass(frozen=True)
+class Aspect:
+    """What a signal shows. A speed is `max`, `stop` or a number of km/h."""
+
+    signal: SignalId
+    routes: tuple[str, ...]  # up to the next visible signal; none for a distant
+    next_signal: str
+    next_shows: str  # a speed, `any` or `unknown`
+    shows: str
+    announces: str
+    lamps: str
+    distance_mm: int
+    braking_mm: int | None = None
+    gradient: float | None = None
+    remark: str = ""
+
+
+@dataclass(frozen=True)
 class Figures:
     simultaneous_pairs: int
     direction_choices: int
@@ -218,6 +235,7 @@ class Plan:
     two_way_guards: tuple[TwoWayGuard, ...] = ()
     troughs: tuple[Trough, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
+    aspects: tuple[Aspect, ...] = ()
     figures: Mapping[Mode, Mapping[str, Figures]] = field(default_factory=dict)  # by method
     comparisons: tuple[Comparison, ...] = ()
     findings: tuple[Finding, ...] = ()

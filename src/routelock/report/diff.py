@@ -14,7 +14,7 @@ from routelock.report.table import Table
 _KEY_COLUMNS = {
     **dict.fromkeys(("assumptions", "conflicts", "conflicts-by-cause"), 2),
     **dict.fromkeys(("variants", "troughs"), 3),
-    **dict.fromkeys(("findings", "exclusions"), 4),
+    **dict.fromkeys(("findings", "exclusions", "aspects"), 4),
 }
 _NOT_APPROVED = ("overlap-figures", "comparison")
 

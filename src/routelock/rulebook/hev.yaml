@@ -63,3 +63,19 @@ overlaps:
   shunt: *table
   shunt_approach: 300        # [own]
   work_limit: 10             # [own]
+
+aspects:                     # 4.5.23-K to 4.5.44-K
+  announce_full: green       # the upper lamp, which announces the next signal
+  announce_stop: yellow
+  steps:                     # the reduced speeds; one with no `announce` is announced as the next lower
+    - {speed: 80, lamps: yellow and a green bar, announce: flashing green}
+    - {speed: 60, lamps: yellow and a yellow bar}
+    - {speed: 40, lamps: yellow, announce: flashing yellow}
+  continuity: 2.5            # times the general braking distance: the farthest signal announced
+  distant_margin: 200        # a distant stands at the general braking distance, or this much more
+  braking:                   # Annex 1, service braking
+    deceleration: 1.0
+    reaction_time: 1
+    gravity: 9.81            # [own] with rounding up, this reproduces the annex's table
+  requirements:              # the ids that findings cite
+    {speed: 4.5.24-K, braking: 4.5.80-K, announcement: 4.5.84-K, distant: 4.5.85-K}

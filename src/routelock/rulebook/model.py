@@ -107,6 +107,38 @@ class OverlapRules(Strict):
     work_limit: Annotated[float, Field(gt=0, le=1e6)]
 
 
+Words = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class Braking(Strict):
+    deceleration: Annotated[float, Field(ge=0.01, le=10)]
+    reaction_time: Annotated[float, Field(ge=0, le=60)]
+    gravity: Annotated[float, Field(ge=0, le=11)]
+
+
+class SpeedStep(Strict):
+    speed: Speed
+    lamps: Words
+    announce: Words | None = None
+
+
+class AspectRequirements(Strict):
+    speed: Words
+    braking: Words
+    announcement: Words
+    distant: Words
+
+
+class AspectRules(Strict):
+    announce_full: Words
+    announce_stop: Words
+    steps: Annotated[tuple[SpeedStep, ...], Field(min_length=1)]
+    continuity: Annotated[float, Field(gt=0, le=1000)]
+    distant_margin: Metres
+    braking: Braking
+    requirements: AspectRequirements
+
+
 class Rulebook(Strict):
     format: Annotated[int, Field(ge=1)]
     name: Annotated[str, Field(min_length=1, max_length=200)]
@@ -118,6 +150,7 @@ class Rulebook(Strict):
     flank: FlankRules
     braking_distances: Annotated[tuple[BrakingDistance, ...], Field(min_length=1)]
     overlaps: OverlapRules
+    aspects: AspectRules | None = None
 
     @model_validator(mode="after")
     def _starts_are_ends(self) -> "Rulebook":

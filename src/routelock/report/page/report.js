@@ -182,6 +182,9 @@ function chooseRow(table, row) {
   if (table.name === "routes" || table.name === "conflicts") return chooseRoute(first);
   const route = subject.replace(/^route /, "");
   lights.replaceChildren();
+  if (table.name === "aspects") {
+    for (const signal of [first, row[2]]) lightObject(`signal ${signal}`, "place");
+  }
   if (route !== subject) lightTrack(routes.get(route)?.path ?? [], "place");
   if (table.name === "sections") lightClaims([first], [], "place");
   if (table.name === "via-buttons") lightObject(`via ${first}`, "place");
