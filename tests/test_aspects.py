@@ -140,3 +140,17 @@ def test_every_speed_that_a_signal_shows_has_its_row_at_the_signal_before(seed):
         expected.setdefault((row.signal, row.routes, row.next_signal), set()).add(row.next_shows)
     for (_, _, following), states in expected.items():
         assert states in ({"any"}, {"unknown"}, shown.get(following, {"stop"}))
+
+
+def test_too_many_ways_past_virtual_signals_is_said(monkeypatch):
+    monkeypatch.setattr("routelock.design.aspects.ways.MOST_JOINED", 20)
+    sketch = Sketch(2, length=20_000).east("A", 0, 100)
+    for n in range(1, 6):
+        sketch.crossover(f"{n}w", f"{n}e", 0, 1, n * 1000)
+        sketch.crossover(f"{n}v", f"{n}d", 1, 0, n * 1000 + 200)
+        sketch.east(f"V{n}", 0, n * 1000 + 500)
+    data = sketch.done()
+    for name in data["signals"].keys() - {"A"}:
+        data["signals"][name]["type"] = "virtual"
+    rows, found = table(data)
+    assert not rows and "there is no aspect table" in found["aspects"]

@@ -98,6 +98,11 @@ def test_tables_filter_and_sort(opened):
     assert page.locator("#count").inner_text().endswith(f"of {len(everything)} rows")
 
 
+def test_a_table_too_large_for_the_page_says_so(opened, monkeypatch):
+    monkeypatch.setattr("routelock.report.page.html.MOST_TABLE_TEXT", 10)
+    assert "See tables/routes.csv" in opened(passing_loop()).locator("#purpose").inner_text()
+
+
 def test_names_stay_text(opened):
     data = passing_loop() | {"name": "</title><script>alert(1)</script> $script"}
     names = ["=1+1", "</script><!--", "<img src=x onerror=alert(1)>", "__proto__", "$data", "&amp;"]

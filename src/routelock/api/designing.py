@@ -90,9 +90,10 @@ def design_source(
 def write_package(designed: Designed, folder: Path, only_plan: bool) -> list[str]:
     """Returns the names of the files written."""
     from routelock.report.conflicts import NAMES
+    from routelock.report.dependencies import OPTIONAL
 
     outdated = (
-        [] if only_plan else [f"tables/{name}.csv" for name in (*NAMES, "comparison", "aspects")]
+        [] if only_plan else [f"tables/{name}.csv" for name in (*NAMES, *OPTIONAL, "comparison")]
     )
     with without_collector(), staged(folder, [designed.path], outdated) as scratch:
         with (scratch / "plan.json").open("w", encoding="utf-8", newline="\n") as file:

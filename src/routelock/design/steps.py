@@ -13,9 +13,11 @@ from routelock.design.overlaps.choose import Outcome, choose
 from routelock.design.overlaps.groups import GroupFinder
 from routelock.design.overlaps.lengths import overlap_length
 from routelock.design.overlaps.problem import Traffic
+from routelock.design.release import releases_of
 from routelock.design.routes import assemble
 from routelock.design.routes.buttons import Buttons
 from routelock.design.routes.ranking import Ranked, rank_routes
+from routelock.design.run_on import run_ons_of
 from routelock.design.station import Station
 from routelock.layout.complete import Defaults, DetectorRules, with_defaults, with_detectors
 from routelock.layout.ids import KINDS, SignalId
@@ -102,6 +104,7 @@ def design(
     troughs, exclusions = assemble.troughs_of(ranked)
     comparisons = audit.compare(searcher, routes, theirs) if theirs else ()
     aspects, aspect_findings = aspects_of(station, routes, paths)
+    run_ons, throw_times = run_ons_of(station)
     findings = [
         *audit.findings(comparisons),
         *_why_no_routes(station, bool(routes)),
@@ -115,6 +118,7 @@ def design(
         *(finding for outcome in outcomes.values() for finding in outcome.findings),
         *_settings_not_applied(layout),
         *assumptions,
+        *throw_times,
     ]
     return Plan(
         sections=station.sections.pieces,
@@ -132,6 +136,8 @@ def design(
         troughs=troughs,
         exclusions=exclusions,
         aspects=aspects,
+        run_ons=run_ons,
+        releases=releases_of(station, routes, paths),
         figures={mode: outcome.figures for mode, outcome in outcomes.items()},
         comparisons=comparisons,
         findings=by_severity(findings),

@@ -190,6 +190,26 @@ class Aspect:
 
 
 @dataclass(frozen=True)
+class RunOn:
+    machine: MachineId
+    throw_time: float
+    required_mm: int
+    actual_mm: int | None  # from its tip to the end of its own section; None if that is enough
+    vacant: tuple[SectionId, ...]  # before it may be thrown; its own section first
+
+
+@dataclass(frozen=True)
+class Release:
+    """A destination is released so long after `cleared` is free, with `occupied` occupied."""
+
+    signal: SignalId
+    cleared: SectionId | None  # None: the time counts from when `occupied` is entered
+    occupied: SectionId
+    length_mm: int
+    seconds: float
+
+
+@dataclass(frozen=True)
 class Figures:
     simultaneous_pairs: int
     direction_choices: int
@@ -236,6 +256,8 @@ class Plan:
     troughs: tuple[Trough, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
     aspects: tuple[Aspect, ...] = ()
+    run_ons: tuple[RunOn, ...] = ()
+    releases: tuple[Release, ...] = ()
     figures: Mapping[Mode, Mapping[str, Figures]] = field(default_factory=dict)  # by method
     comparisons: tuple[Comparison, ...] = ()
     findings: tuple[Finding, ...] = ()

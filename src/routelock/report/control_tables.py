@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from routelock.base.cells import Cell
 from routelock.base.units import metres, plain
 from routelock.plan.model import MODES, FlankSearch, Mode, Plan
+from routelock.report.dependencies import dependency_tables
 from routelock.report.table import Table, listed, locks, yes
 
 _OPEN = {
@@ -138,23 +139,6 @@ def composites(plan: Plan) -> Table:
     return Table("composites", "Composite routes", purpose, columns, rows)
 
 
-def aspects(plan: Plan) -> Table:
-    columns = (
-        *("Signal", "Routes", "Next signal", "Next shows", "Shows", "Announces", "Lamps"),
-        *("Distance (m)", "Braking distance (m)", "Gradient (‰)", "Remark"),
-    )
-    rows = [
-        (
-            *(a.signal, listed(a.routes), a.next_signal, a.next_shows, a.shows, a.announces),
-            *(a.lamps, metres(a.distance_mm), metres(a.braking_mm) if a.braking_mm else None),
-            *(None if a.gradient is None else plain(a.gradient), a.remark),
-        )
-        for a in plan.aspects
-    ]
-    purpose = "What each signal shows, in km/h, for each route and each aspect of the next signal."
-    return Table("aspects", "Aspects", purpose, columns, rows)
-
-
 def relations(plan: Plan) -> Table:
     columns = ("Start", "End", "Kind", "Variants", "Listed", "Cut", "Default decided by")
     rows = [
@@ -254,8 +238,7 @@ def control_tables(plan: Plan) -> Iterator[Table]:
     yield from (findings(plan), routes(plan))
     yield from (overlaps(plan, mode) for mode in MODES)
     yield from (flanks(plan), two_way_guards(plan), composites(plan))
-    if plan.aspects:
-        yield aspects(plan)
+    yield from dependency_tables(plan)
 
 
 def supporting_tables(plan: Plan) -> Iterator[Table]:

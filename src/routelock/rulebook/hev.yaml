@@ -79,3 +79,15 @@ aspects:                     # 4.5.23-K to 4.5.44-K
     gravity: 9.81            # [own] with rounding up, this reproduces the annex's table
   requirements:              # the ids that findings cite
     {speed: 4.5.24-K, braking: 4.5.80-K, announcement: 4.5.84-K, distant: 4.5.85-K}
+
+run_on:                      # 4.3.63-K: as far as a vehicle runs while a point is thrown
+  speed: 25
+  least: 18
+  throw_time: 6              # [own] for a point that gives none: the longer mean time of 4.3.38
+
+destination_release:         # 4.6.66-K, by the track from the last point's section to the signal
+  - {up_to: 150, seconds: 30}
+  - {up_to: 200, seconds: 45}
+  - {up_to: 250, seconds: 60}
+  - {up_to: 300, seconds: 75}
+  - {seconds: 90}

@@ -74,6 +74,8 @@ overlaps:
   shunt_approach: 300        # the distance over which a shunting move's gradient is measured
   work_limit: 10             # [own] for `optimal`, in the solver's deterministic seconds
 
-# None here, so there is no aspect table: the sources give no MÁV braking figures. The `hev`
-# rulebook explains the settings.
+# The sources give no MÁV figures for these, so their tables are not written. The `hev` rulebook
+# explains the settings.
 aspects:
+run_on:
+destination_release:

@@ -139,6 +139,20 @@ class AspectRules(Strict):
     requirements: AspectRequirements
 
 
+Seconds = Annotated[float, Field(gt=0, le=3600)]
+
+
+class RunOnRules(Strict):
+    speed: Speed
+    least: Metres
+    throw_time: Seconds
+
+
+class ReleaseTime(Strict):
+    up_to: Metres | None = None
+    seconds: Seconds
+
+
 class Rulebook(Strict):
     format: Annotated[int, Field(ge=1)]
     name: Annotated[str, Field(min_length=1, max_length=200)]
@@ -151,6 +165,8 @@ class Rulebook(Strict):
     braking_distances: Annotated[tuple[BrakingDistance, ...], Field(min_length=1)]
     overlaps: OverlapRules
     aspects: AspectRules | None = None
+    run_on: RunOnRules | None = None
+    destination_release: tuple[ReleaseTime, ...] | None = None
 
     @model_validator(mode="after")
     def _starts_are_ends(self) -> "Rulebook":

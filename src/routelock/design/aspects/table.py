@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from routelock.base.findings import Finding, Severity
 from routelock.base.units import metres, to_mm
 from routelock.design.aspects.braking import braking_distance_m
-from routelock.design.aspects.ways import Distant, Way, distants_of, ways_of
+from routelock.design.aspects.ways import MOST_JOINED, Distant, Way, distants_of, ways_of
 from routelock.design.network import Path
 from routelock.design.station import Station
 from routelock.layout.ids import NodeId, SignalId
@@ -25,7 +25,13 @@ def aspects_of(
 ) -> tuple[tuple[Aspect, ...], list[Finding]]:
     if (rules := station.rulebook.aspects) is None:
         return (), []
-    table = _Table(station, rules, ways_of(station.layout, routes, paths))
+    if (ways := ways_of(station.layout, routes, paths)) is None:
+        message = (
+            f"there is no aspect table: over {MOST_JOINED:,} ways lead past virtual signals. "
+            "List fewer variants with --max-variants"
+        )
+        return (), [Finding("warning", "aspect", "aspects", message)]
+    table = _Table(station, rules, ways)
     return table.rows(), list(table.findings)
 
 
@@ -34,6 +40,7 @@ class _Table:
         self.station, self.layout, self.rules, self.ways = station, station.layout, rules, ways
         self.steps = {s.speed: s for s in sorted(rules.steps, key=lambda step: -step.speed)}
         self.distants = list(distants_of(station))
+        self.ground = {way: (way.line_kmh(self.layout), way.gradient(self.layout)) for way in ways}
         self.findings: dict[Finding, None] = {}
         self.shows: dict[str, set[float]] = {}  # each signal's proceed speeds
 
@@ -61,7 +68,7 @@ class _Table:
 
     def _of_way(self, way: Way) -> Iterator[Aspect]:
         end, ids = way.routes[-1].end, self.rules.requirements
-        general_m = self.station.rulebook.braking_distance_m(way.line_kmh(self.layout))
+        general_m = self.station.rulebook.braking_distance_m(self.ground[way][0])
         most_mm = to_mm(self.rules.continuity * general_m)
         signal = self.layout.signals.get(SignalId(end))
         distant = next((d for d in self.distants if d.main == end and way.passes(d.signal)), None)
@@ -84,7 +91,7 @@ class _Table:
         self, way: Way, state: str, next_kmh: float, remark: str = "", brakes: bool = True
     ) -> Aspect:
         first, ids = way.routes[0], self.rules.requirements
-        line_kmh, gradient = way.line_kmh(self.layout), way.gradient(self.layout)
+        line_kmh, gradient = self.ground[way]
         target_kmh, lamp = self._announced(next_kmh)
         full = way.points_kmh >= max(line_kmh, *self.steps)
         allowed = [_FULL] * full + [speed for speed in self.steps if speed <= way.points_kmh]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from routelock.design.network import Path
 from routelock.design.station import Station
@@ -11,23 +12,24 @@ from routelock.layout.model import Layout
 from routelock.layout.objects import Signal
 from routelock.plan.model import Route
 
+MOST_JOINED = 100_000  # rows of routes past virtual signals; they multiply
 _DISTANT_REACH_MM = 10_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Way:
     routes: tuple[Route, ...]  # several, where virtual signals stand in between
     path: Path
 
-    @property
+    @cached_property
     def stretches(self) -> list[Stretch]:
         return [stretch for link in self.path for stretch in link.stretches]
 
-    @property
+    @cached_property
     def length_mm(self) -> int:
         return sum(link.length_mm for link in self.path)
 
-    @property
+    @cached_property
     def points_kmh(self) -> float:
         return min((w.speed_kmh or math.inf for k in self.path for w in k.ways), default=math.inf)
 
@@ -46,7 +48,8 @@ class Way:
         )
 
 
-def ways_of(layout: Layout, routes: Sequence[Route], paths: Sequence[Path]) -> list[Way]:
+def ways_of(layout: Layout, routes: Sequence[Route], paths: Sequence[Path]) -> list[Way] | None:
+    """None if there are too many."""
     starting: dict[str, list[Way]] = {}
     for route, path in zip(routes, paths, strict=True):
         if route.kind == "train":
@@ -54,6 +57,8 @@ def ways_of(layout: Layout, routes: Sequence[Route], paths: Sequence[Path]) -> l
     virtual = {name for name in starting if layout.signals[SignalId(name)].type == "virtual"}
     pending = [way for name, ways in starting.items() if name not in virtual for way in ways]
     for way in pending:
+        if len(pending) > len(routes) + MOST_JOINED:
+            return None
         end = way.routes[-1].end
         if end in virtual and all(route.start != end for route in way.routes):
             pending += [Way(way.routes + on.routes, way.path + on.path) for on in starting[end]]

@@ -17,6 +17,7 @@ from routelock.report.drawing.schematic import Schematic
 from routelock.report.table import Table
 from routelock.report.title import DISCLAIMER, LEGEND, is_fit, status, title_block
 
+MOST_TABLE_TEXT = 40_000_000
 _NODES = ("point", "derailer", "node", "crossing", "slip", "switch", "buffer stop", "double slip")
 
 
@@ -56,6 +57,15 @@ def _places(finding: Finding, names: set[str]) -> list[str]:
     return [name for name in dict.fromkeys(tries) if name in names][:1]
 
 
+def _table(table: Table) -> dict[str, Any]:
+    rows, purpose = table.rows, table.purpose
+    if sum(len(cell) for row in rows for cell in row if isinstance(cell, str)) > MOST_TABLE_TEXT:
+        purpose = f"Its {len(rows):,} rows are too much for this page. See tables/{table.name}.csv."
+        rows = []
+    named = {"name": table.name, "title": table.title, "purpose": purpose}
+    return {**named, "columns": table.columns, "rows": rows, "whole": rows is table.rows}
+
+
 def _data(plan: Plan, schematic: Schematic, tables: Sequence[Table]) -> dict[str, Any]:
     lines = _Lines(schematic)
     names = {shape.name for shape in schematic.shapes if shape.name}
@@ -82,17 +92,7 @@ def _data(plan: Plan, schematic: Schematic, tables: Sequence[Table]) -> dict[str
         "nodeOf": [(m, n.id) for n in schematic.layout.nodes.values() for m in n.machines],
         "places": [(f.object, name) for f in plan.findings for name in _places(f, names)],
         "lines": lines.drawn(),
-        "tables": [
-            {
-                "name": t.name,
-                "title": t.title,
-                "purpose": t.purpose,
-                "columns": t.columns,
-                "rows": t.rows,
-            }
-            for t in tables
-            if not t.matrix
-        ],
+        "tables": [_table(table) for table in tables if not table.matrix],
     }
 
 

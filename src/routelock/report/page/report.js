@@ -1,6 +1,7 @@
 /**
  * @typedef {string | number | null} Cell
- * @typedef {{name: string, title: string, purpose: string, columns: string[], rows: Cell[][]}} Table
+ * @typedef {{name: string, title: string, purpose: string, columns: string[], rows: Cell[][],
+ *   whole: boolean}} Table
  * @typedef {{path: number[], ends: string[], guards: string[], signals: string[],
  *   vacant: string[], overlaps: string[]}} Route
  * @typedef {"path" | "flank" | "overlap" | "place"} Light
@@ -137,7 +138,7 @@ function details(table, row) {
 /** @param {string} id */
 function conflictsOf(id) {
   const pairs = tables.get("conflicts");
-  if (!pairs) return [element("p", "There are too many pairs to list. See Conflicts by cause.")];
+  if (!pairs?.whole) return [element("p", "There are too many conflicts to list. See the workbook.")];
   const items = pairs.rows
     .filter((row) => row[0] === id || row[1] === id)
     .map(([one, other, through, short, long, cause]) => {

@@ -1,0 +1,38 @@
+"""How long a route's destination stays locked after the train has left the last point."""
+
+from collections.abc import Sequence
+
+from routelock.base.units import to_mm
+from routelock.design.network import Path
+from routelock.design.station import Station
+from routelock.layout.ids import SignalId
+from routelock.plan.model import Release, Route
+
+
+def releases_of(
+    station: Station, routes: Sequence[Route], paths: Sequence[Path]
+) -> tuple[Release, ...]:
+    """One row for each destination signal and each way up to it."""
+    table, sections = station.rulebook.destination_release, station.sections
+    if not table:
+        return ()
+    rows: dict[Release, None] = {}
+    for route, path in zip(routes, paths, strict=True):
+        if route.kind != "train" or route.end not in station.layout.signals:
+            continue
+        stretches = (stretch for link in path for stretch in link.stretches)
+        pieces = [(name, part.length_mm) for s in stretches for name, part in sections.along(s)]
+        nodes = [way.node for link in path for way in link.ways]
+        last = pieces[-1][0] if pieces else route.sections[0]  # a route may have no length
+        free = sections.of_node(nodes[-1]) if nodes else None
+        length_mm = 0
+        for name, piece_mm in reversed(pieces):
+            # A signal inside the last point's section leaves no track to time, so that counts.
+            if name == free != last or (free in (None, last) and name != last):
+                break
+            length_mm += piece_mm
+        fitting = (row for row in table if row.up_to is None or length_mm <= to_mm(row.up_to))
+        seconds = next((row.seconds for row in fitting), max(row.seconds for row in table))
+        cleared = None if free == last else free
+        rows[Release(SignalId(route.end), cleared, last, length_mm, seconds)] = None
+    return tuple(rows)
