@@ -1,4 +1,5 @@
 import copy
+import os
 from itertools import combinations
 
 import pytest
@@ -90,3 +91,12 @@ def test_a_removed_signal_removes_its_routes_and_other_rules_are_named(tmp_path)
     settings, changes = diff(old, saved(tmp_path, siding() | {"rulebook": "hev"}), None)
     assert ("Routes", "G-E0", "removed") in {(c.table, c.row, c.kind) for c in changes}
     assert "rulebook" in settings
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")
+def test_one_side_may_come_through_a_pipe(tmp_path):
+    path, (out, into) = saved(tmp_path, siding()), os.pipe()
+    with os.fdopen(into, "wb") as pipe:
+        pipe.write(path.read_bytes())
+    assert diff(type(path)(f"/dev/fd/{out}"), path, None) == ([], [])
+    os.close(out)

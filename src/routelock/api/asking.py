@@ -1,6 +1,7 @@
 """Ask a design why it is as it is, and how it differs from another."""
 
 import re
+import tempfile
 from pathlib import Path
 
 from routelock.api.designing import AnyPath, Options, design_file
@@ -14,6 +15,13 @@ from routelock.report.explain import why_these_conflict, why_this_object, why_th
 
 def plan_in(path: Path, rulebook: AnyPath | None) -> Plan:
     """A plan as it stands, or a layout as `design` would design it."""
+    if path.is_fifo():  # as from `git show`; it can be read only once
+        with tempfile.TemporaryDirectory() as folder:
+            (copy := Path(folder) / path.name).write_bytes(read_bytes(path))
+            try:
+                return plan_in(copy, rulebook)
+            except InputError as error:
+                raise InputError(error.file.replace(str(copy), str(path)), error.faults) from None
     content = b"" if path.is_dir() else read_bytes(path).replace(b"\0", b"")
     # RailJSON has routes too, and a layout has sections, but only a plan has overlaps by id.
     keys = (rb'"routes"\s*:\s*\[', rb'"overlaps"\s*:\s*\{', rb'"format"\s*:')

@@ -1,5 +1,7 @@
 """The tables that only some rulebooks have the figures for."""
 
+from dataclasses import replace
+
 from routelock.base.units import metres, plain
 from routelock.plan.model import Plan
 from routelock.report.table import Table, listed
@@ -48,4 +50,8 @@ def releases(plan: Plan) -> Table:
 
 
 def dependency_tables(plan: Plan) -> list[Table]:
-    return [table for table in (aspects(plan), run_ons(plan), releases(plan)) if table.rows]
+    return [
+        replace(table, purpose=f"{table.purpose} The independent check does not cover this table.")
+        for table in (aspects(plan), run_ons(plan), releases(plan))
+        if table.rows
+    ]
