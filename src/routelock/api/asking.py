@@ -1,34 +1,34 @@
 """Ask a design why it is as it is, and how it differs from another."""
 
 import re
-import tempfile
 from pathlib import Path
 
-from routelock.api.designing import AnyPath, Options, design_file
+from routelock.api.designing import AnyPath, Options, design_source, without_collector
 from routelock.base.files import read_bytes
 from routelock.base.findings import Fault, InputError, suggest
 from routelock.formats.plan_file import read_plan
-from routelock.plan.model import MODES, Plan
+from routelock.formats.read import read_layout
+from routelock.plan.model import Plan
 from routelock.report.diff import Change, changes
 from routelock.report.explain import why_these_conflict, why_this_object, why_this_rank
 
 
-def plan_in(path: Path, rulebook: AnyPath | None) -> Plan:
-    """A plan as it stands, or a layout as `design` would design it."""
-    if path.is_fifo():  # as from `git show`; it can be read only once
-        with tempfile.TemporaryDirectory() as folder:
-            (copy := Path(folder) / path.name).write_bytes(read_bytes(path))
-            try:
-                return plan_in(copy, rulebook)
-            except InputError as error:
-                raise InputError(error.file.replace(str(copy), str(path)), error.faults) from None
-    content = b"" if path.is_dir() else read_bytes(path).replace(b"\0", b"")
+def _is_plan(content: bytes) -> bool:
     # RailJSON has routes too, and a layout has sections, but only a plan has overlaps by id.
     keys = (rb'"routes"\s*:\s*\[', rb'"overlaps"\s*:\s*\{', rb'"format"\s*:')
-    if b'"track_sections"' in content or not all(re.search(key, content) for key in keys):
-        return design_file(path, rulebook, Options()).plan
-    plan = read_plan(path)
-    used = {id_ for route in plan.routes for mode in MODES for id_ in route.overlaps[mode]}
+    content = content.replace(b"\0", b"")  # as UTF-16 has them
+    return b'"track_sections"' not in content and all(re.search(key, content) for key in keys)
+
+
+def plan_in(path: Path, rulebook: AnyPath | None) -> Plan:
+    """A plan as it stands, or a layout as `design` would design it."""
+    content = None if path.is_dir() else read_bytes(path)  # a pipe can be read only once
+    if content is None or not _is_plan(content):
+        with without_collector():
+            source = read_layout(path, content=content)
+            return design_source(path, source, rulebook, Options()).plan
+    plan = read_plan(path, content)
+    used = {id_ for route in plan.routes for id_ in route.overlap_ids}
     if missing := sorted(used - plan.overlaps.keys()):
         mend = "Add it to 'overlaps'."
         raise InputError(str(path), [Fault(f"overlap {n}", "is missing", mend) for n in missing])

@@ -29,6 +29,7 @@ __all__ = [
     "check_files",
     "design_file",
     "design_source",
+    "without_collector",
     "write_package",
 ]
 

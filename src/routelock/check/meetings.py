@@ -102,7 +102,7 @@ class Meetings:
         plan = self.ground.plan
         for one, route in enumerate(self.routes):
             exposed = (self.met[one] & ~self.index.direct[one]) >> one << one
-            for own in map(plan.overlaps.get, route.overlaps[mode] or [""]) if exposed else ():
+            for own in plan.choices(route, mode) if exposed else ():
                 for theirs, users in self._offers:
                     others = users & exposed & self._permitted_by(own)
                     if others and (

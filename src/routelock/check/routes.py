@@ -128,10 +128,9 @@ class Tracer:
                 passed
                 and signal.spot.forward == stretch.forward
                 and self.ground.governs(signal, route.kind)
+                and route.kind not in signal.passed_by
             ):
-                problems += [f"it runs past signal {signal.id}"] * (
-                    route.kind not in signal.passed_by
-                )
+                problems.append(f"it runs past signal {signal.id}")
         if route.kind == "train" and layout.tracks[stretch.track].shunting_only:
             problems.append(f"it takes a train over the shunting-only track {stretch.track}")
         locks: list[Lock] = [

@@ -19,23 +19,27 @@ def compare(
         starting.setdefault((route.kind, route.start), []).append(route)
     rows = [_route(searcher.layout, starting, route) for route in theirs.routes]
     matched = {name for row in rows for name in row.ours}
-    kinds = {route.kind for route in theirs.routes}
+    joined: dict[Kind, set[tuple[str, str]]] = {}
+    for own in theirs.routes:
+        joined.setdefault(own.kind, set()).add((own.start, own.end))
     rows += [
-        Comparison(route.kind, "", (route.id,), "only ours", _why_only_ours(route, theirs))
+        Comparison(
+            route.kind, "", (route.id,), "only ours", _why_only_ours(route, joined[route.kind])
+        )
         for route in routes
-        if route.kind in kinds and route.id not in matched
+        if route.kind in joined and route.id not in matched
     ]
     return (*rows, *(_flank(searcher, record) for record in theirs.flanks))
 
 
-def _why_only_ours(route: Route, theirs: TheirDesign) -> str:
-    alike = [other for other in theirs.routes if other.kind == route.kind]
-    if not any(other.end == route.end for other in alike):
-        return f"the file ends no such route at {route.end}"
-    if not any(other.start == route.start for other in alike):
-        return f"the file starts no such route at {route.start}"
-    if any((other.start, other.end) == (route.start, route.end) for other in alike):
+def _why_only_ours(route: Route, joined: set[tuple[str, str]]) -> str:
+    """`joined` are the ends of the file's routes of this kind."""
+    if (route.start, route.end) in joined:
         return "the file joins these two ends by other paths only"
+    if not any(end == route.end for _, end in joined):
+        return f"the file ends no such route at {route.end}"
+    if not any(start == route.start for start, _ in joined):
+        return f"the file starts no such route at {route.start}"
     return "the file does not join these two ends"
 
 
@@ -151,12 +155,7 @@ def _flank(searcher: Searcher, record: TheirFlank) -> Comparison:
             "on only while it is wanted both ways"
         )
         return Comparison("flank", name, ours, "other rule", why)
-    if (
-        not found.open
-        and record.locks >= locks
-        and signals > record.signals
-        and record.locks > locks
-    ):
+    if not found.open and record.locks > locks and signals > record.signals:
         why = (
             f"the file looks past a signal for a point or derailer ({theirs}); here the first "
             "signal guards"

@@ -25,14 +25,13 @@ def releases_of(
         nodes = [way.node for link in path for way in link.ways]
         last = pieces[-1][0] if pieces else route.sections[0]  # a route may have no length
         free = sections.of_node(nodes[-1]) if nodes else None
-        length_mm = 0
+        # With the signal inside the last point's section, there is none to be cleared first.
+        cleared, length_mm = None if free == last else free, 0
         for name, piece_mm in reversed(pieces):
-            # A signal inside the last point's section leaves no track to time, so that counts.
-            if name == free != last or (free in (None, last) and name != last):
+            if name == cleared if cleared else name != last:
                 break
             length_mm += piece_mm
         fitting = (row for row in table if row.up_to is None or length_mm <= to_mm(row.up_to))
         seconds = next((row.seconds for row in fitting), max(row.seconds for row in table))
-        cleared = None if free == last else free
         rows[Release(SignalId(route.end), cleared, last, length_mm, seconds)] = None
     return tuple(rows)

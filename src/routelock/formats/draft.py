@@ -51,6 +51,9 @@ class Draft:
     def assume(self, subject: str, message: str) -> None:
         self.findings.append(assumed(subject, message))
 
+    def assume_code_page(self, subject: str, code_page: str) -> None:
+        self.assume(subject, f"it is not UTF-8, and is read as {code_page}; check ő and ű in names")
+
     def repair(self, subject: str, message: str, *, serious: bool = False) -> None:
         self.findings.append(
             Finding("warning" if serious else "note", "repaired", subject, message)

@@ -66,8 +66,10 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield "}\n"
 
 
-def read_plan(path: Path) -> Plan:
+def read_plan(path: Path, content: bytes | None = None) -> Plan:
+    """`content` is the file's, if it has been read already."""
     file, faults = str(path), list[Fault]()
+    content = read_bytes(path) if content is None else content
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         row = dict(pairs)
@@ -78,7 +80,7 @@ def read_plan(path: Path) -> Plan:
         return row
 
     try:
-        data = json.loads(decode(read_bytes(path), file)[0], object_pairs_hook=mapping)
+        data = json.loads(decode(content, file)[0], object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
         mend = "Mend it, or write it again with 'routelock design'."
         raise refuse(file, f"is not valid JSON: {error.msg}", mend, error.lineno) from None

@@ -34,7 +34,8 @@ class Source:
     theirs: TheirDesign
 
 
-def read_layout(path: Path, area: Area = WHOLE) -> Source:
+def read_layout(path: Path, area: Area = WHOLE, content: bytes | None = None) -> Source:
+    """`content` is the file's, if it has been read already."""
     if path.is_dir():
         from routelock.formats.sheets import reader, sources
 
@@ -47,7 +48,7 @@ def read_layout(path: Path, area: Area = WHOLE) -> Source:
             [sources.from_csv(n, data, path) for n, data in files.items()], str(path)
         )
     else:
-        content = read_bytes(path)
+        content = read_bytes(path) if content is None else content
         draft = _draft(content, path, area)
     if area != WHOLE and not draft.from_map:
         raise refuse(
@@ -81,7 +82,7 @@ def _draft(content: bytes, path: Path, area: Area) -> Draft:
         text, code_page = decode(content, file)
         draft = _from_text(text, file)
     if code_page:
-        draft.assume("file", f"it is not UTF-8, and is read as {code_page}; check ő and ű in names")
+        draft.assume_code_page("file", code_page)
     return draft
 
 

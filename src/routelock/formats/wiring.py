@@ -38,9 +38,13 @@ def attach_buffer(draft: Draft, wanted: str, line: Line, track: str, at_m: float
     return name
 
 
-def open_ends(draft: Draft) -> list[End]:
-    tracks = draft.data.get("tracks", {})
-    return [(name, side) for name in tracks for side in ("from", "to") if side not in tracks[name]]
+def attach_open_ends(draft: Draft) -> None:
+    """Every track end that is still free becomes an open line."""
+    for track, record in draft.data.get("tracks", {}).items():
+        for side in ("from", "to"):
+            if side not in record:
+                name = attach(draft, f"{track}-{side}", None, {"": (track, side)}, type="line")
+                draft.assume(f"node {name}", "an open line, as the track ends with no buffer stop")
 
 
 def nearer_end(draft: Draft, track: str, at_m: float) -> End:

@@ -54,6 +54,11 @@ class Route:
     def firm_locks(self) -> list[Lock]:
         return [*self.points.items(), *self.flank.points.items()]
 
+    @property
+    def overlap_ids(self) -> list[str]:
+        """Those of both modes, each once."""
+        return list(dict.fromkeys(name for mode in MODES for name in self.overlaps[mode]))
+
 
 @dataclass(frozen=True)
 class Guard:
@@ -262,3 +267,13 @@ class Plan:
     comparisons: tuple[Comparison, ...] = ()
     findings: tuple[Finding, ...] = ()
     origin: Origin = Origin()
+
+    def choices(self, route: Route, mode: Mode) -> list[Overlap | None]:
+        """The overlaps that a route may be set with; `None` if it needs none."""
+        return [self.overlaps[name] for name in route.overlaps[mode]] or [None]
+
+    @property
+    def borders(self) -> list[tuple[TrackId, int]]:
+        """Where a detector, given or assumed, cuts a track between its ends."""
+        pieces = (piece for section in self.sections.values() for piece in section)
+        return [(p.track, p.low_mm) for p in pieces if 0 < p.low_mm < p.high_mm]

@@ -9,7 +9,7 @@ from routelock.base.cells import Cell
 from routelock.base.units import natural
 from routelock.layout.ids import Lock, opposite
 from routelock.plan.exclusion import Cause, MovementIndex, RouteIndex, Standing, causes
-from routelock.plan.model import MODES, Mode, Overlap, Plan, Route
+from routelock.plan.model import MODES, Mode, Plan
 from routelock.report.table import Table, listed
 
 MOST_ROUTES_IN_MATRIX = 200
@@ -54,12 +54,9 @@ class Conflicts:
         pairs = (
             pair
             for mode in MODES
-            for pair in product(self._choices(a, mode), self._choices(b, mode))
+            for pair in product(self.plan.choices(a, mode), self.plan.choices(b, mode))
         )
         return list(dict.fromkeys(cause for x, y in pairs for cause in causes((a, x), (b, y))))
-
-    def _choices(self, route: Route, mode: Mode) -> Sequence[Overlap | None]:
-        return [self.plan.overlaps[name] for name in route.overlaps[mode]] or [None]
 
 
 def in_words(found: Sequence[Cause]) -> str:

@@ -6,7 +6,7 @@ from itertools import product
 from routelock.base.units import metres
 from routelock.layout.ids import Lock, MachineId, SectionId, SignalId
 from routelock.plan.exclusion import Cause, Movement, causes
-from routelock.plan.model import MODES, Composite, Mode, Plan, Route
+from routelock.plan.model import MODES, Composite, Plan, Route
 from routelock.report.table import listed
 
 
@@ -61,7 +61,7 @@ def why_this_object(plan: Plan, route: Route, name: str) -> Iterator[str]:
     if name in (route.start, route.end):
         yield f"{name} is the route's {'start' if name == route.start else 'destination'}."
     yield from _for_the_flank(plan, route, name)
-    for id_ in dict.fromkeys(id_ for mode in MODES for id_ in route.overlaps[mode]):
+    for id_ in route.overlap_ids:
         overlap = plan.overlaps[id_]
         reach = f"it lies within the {metres(overlap.length_mm)} m past {overlap.signal}"
         why = overlap.reasons.get(name, reach)
@@ -130,10 +130,6 @@ def _in_words(cause: Cause, one: Movement, other: Movement) -> str:
     return f"{ends.id} ends at {name}, which is too near the flank of {bars.id}"
 
 
-def _movements(plan: Plan, route: Route, mode: Mode) -> list[Movement]:
-    return [(route, plan.overlaps.get(id_)) for id_ in route.overlaps[mode] or [""]]
-
-
 def why_these_conflict(plan: Plan, one: Route, other: Route) -> Iterator[str]:
     bare: tuple[Movement, Movement] = (one, None), (other, None)
     if direct := list(causes(*bare)):
@@ -142,8 +138,9 @@ def why_these_conflict(plan: Plan, one: Route, other: Route) -> Iterator[str]:
         return
     yield f"{one.id} and {other.id} do not exclude each other directly."
     for mode in MODES:
-        for first, second in product(_movements(plan, one, mode), _movements(plan, other, mode)):
-            ids = " and ".join(dict.fromkeys(each[1].id for each in (first, second) if each[1]))
+        for mine, theirs in product(plan.choices(one, mode), plan.choices(other, mode)):
+            first, second = (one, mine), (other, theirs)
+            ids = " and ".join(dict.fromkeys(each.id for each in (mine, theirs) if each))
             found = [_in_words(cause, first, second) for cause in causes(first, second)]
             verdict = "; ".join(dict.fromkeys(found)) or "they can be set together"
             yield f"  {mode.title()} mode, with {ids or 'no overlap'}: {verdict}."

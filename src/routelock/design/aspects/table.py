@@ -40,7 +40,6 @@ class _Table:
         self.station, self.layout, self.rules, self.ways = station, station.layout, rules, ways
         self.steps = {s.speed: s for s in sorted(rules.steps, key=lambda step: -step.speed)}
         self.distants = list(distants_of(station))
-        self.ground = {way: (way.line_kmh(self.layout), way.gradient(self.layout)) for way in ways}
         self.findings: dict[Finding, None] = {}
         self.shows: dict[str, set[float]] = {}  # each signal's proceed speeds
 
@@ -68,7 +67,7 @@ class _Table:
 
     def _of_way(self, way: Way) -> Iterator[Aspect]:
         end, ids = way.routes[-1].end, self.rules.requirements
-        general_m = self.station.rulebook.braking_distance_m(self.ground[way][0])
+        general_m = self.station.rulebook.braking_distance_m(way.line_kmh)
         most_mm = to_mm(self.rules.continuity * general_m)
         signal = self.layout.signals.get(SignalId(end))
         distant = next((d for d in self.distants if d.main == end and way.passes(d.signal)), None)
@@ -91,7 +90,7 @@ class _Table:
         self, way: Way, state: str, next_kmh: float, remark: str = "", brakes: bool = True
     ) -> Aspect:
         first, ids = way.routes[0], self.rules.requirements
-        line_kmh, gradient = self.ground[way]
+        line_kmh, gradient = way.line_kmh, way.gradient
         target_kmh, lamp = self._announced(next_kmh)
         full = way.points_kmh >= max(line_kmh, *self.steps)
         allowed = [_FULL] * full + [speed for speed in self.steps if speed <= way.points_kmh]
@@ -151,9 +150,11 @@ class _Table:
         """The first signal from the open line has no main signal before it."""
         announced = {way.routes[-1].end for way in self.ways} | {d.main for d in self.distants}
         for name in dict.fromkeys(way.routes[0].start for way in self.ways):
+            if name in announced:
+                continue
             behind = self.layout.reach(self.layout.signals[name].spot.turned(), 10**12)
             ends = (self.layout.nodes[self.layout.port_ahead(s).node] for _, s in behind)
-            if name not in announced and any(node.type == "line" for node in ends):
+            if any(node.type == "line" for node in ends):
                 message = "trains reach it from the open line, but the layout has no distant for it"
                 self._find(
                     "warning", f"signal {name}", self.rules.requirements.announcement, message

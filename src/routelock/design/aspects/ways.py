@@ -18,6 +18,7 @@ _DISTANT_REACH_MM = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Way:
+    layout: Layout
     routes: tuple[Route, ...]  # several, where virtual signals stand in between
     path: Path
 
@@ -33,12 +34,14 @@ class Way:
     def points_kmh(self) -> float:
         return min((w.speed_kmh or math.inf for k in self.path for w in k.ways), default=math.inf)
 
-    def line_kmh(self, layout: Layout) -> float:
-        return max(layout.tracks[stretch.track].speed_kmh or 0 for stretch in self.stretches)
+    @cached_property
+    def line_kmh(self) -> float:
+        return max(self.layout.tracks[stretch.track].speed_kmh or 0 for stretch in self.stretches)
 
-    def gradient(self, layout: Layout) -> float:
+    @cached_property
+    def gradient(self) -> float:
         """That of the piece that falls most, which is on the safe side of any mean."""
-        pieces = (piece for s in self.stretches for piece in layout.gradients_along(s))
+        pieces = (piece for s in self.stretches for piece in self.layout.gradients_along(s))
         return min((gradient or 0 for _, gradient in pieces), default=0)
 
     def passes(self, signal: Signal) -> bool:
@@ -53,7 +56,7 @@ def ways_of(layout: Layout, routes: Sequence[Route], paths: Sequence[Path]) -> l
     starting: dict[str, list[Way]] = {}
     for route, path in zip(routes, paths, strict=True):
         if route.kind == "train":
-            starting.setdefault(route.start, []).append(Way((route,), path))
+            starting.setdefault(route.start, []).append(Way(layout, (route,), path))
     virtual = {name for name in starting if layout.signals[SignalId(name)].type == "virtual"}
     pending = [way for name, ways in starting.items() if name not in virtual for way in ways]
     for way in pending:
@@ -61,7 +64,9 @@ def ways_of(layout: Layout, routes: Sequence[Route], paths: Sequence[Path]) -> l
             return None
         end = way.routes[-1].end
         if end in virtual and all(route.start != end for route in way.routes):
-            pending += [Way(way.routes + on.routes, way.path + on.path) for on in starting[end]]
+            pending += [
+                Way(layout, way.routes + on.routes, way.path + on.path) for on in starting[end]
+            ]
     return [way for way in pending if way.routes[-1].end not in virtual]
 
 

@@ -201,9 +201,7 @@ class _Reader:
             name = wiring.attach_buffer(self.draft, buffer.id, None, track, buffer.position)
             if name in self.draft.data.get("nodes", ()):
                 self.buffers[buffer.id] = name
-        for end in wiring.open_ends(self.draft):
-            name = wiring.attach(self.draft, "-".join(end), None, {"": end}, type="line")
-            self.draft.assume(f"node {name}", "an open line, as the track ends with no buffer stop")
+        wiring.attach_open_ends(self.draft)
 
     def _speeds(self) -> None:
         spans: dict[str, list[wiring.Span]] = {}

@@ -4,9 +4,9 @@ from itertools import pairwise
 from typing import Any
 
 from routelock.base.units import metres
-from routelock.layout.ids import NodeId, Port, Spot, Stretch, TrackId
+from routelock.layout.ids import NodeId, Port, SignalId, Spot, Stretch, TrackId
 from routelock.layout.model import Layout
-from routelock.layout.nodes import Node
+from routelock.layout.nodes import BESIDE, Node
 from routelock.plan.model import Plan, Route
 
 VERSION = "3.4.12"
@@ -21,7 +21,7 @@ def document(layout: Layout, plan: Plan) -> dict[str, Any]:
 def _port(node: Node, name: str) -> str:
     """RailJSON's single slip always curves from A1 to B2."""
     if node.slip == "a2-b1":
-        name = name[0] + "21"[int(name[1]) - 1]
+        name = BESIDE[name]
     return {"tip": "A", "left": "B1", "right": "B2"}.get(name, name.upper())
 
 
@@ -30,13 +30,7 @@ class _Writer:
         self.layout, self.plan = layout, plan
         self.routes = [route for route in plan.routes if route.kind == "train"]
         self.detectors = {(d.track, d.at_mm): d.id for d in layout.detectors}
-        borders = {
-            (piece.track, piece.high_mm)
-            for pieces in plan.sections.values()
-            for piece in pieces
-            if 0 < piece.high_mm < layout.tracks[piece.track].length_mm
-        }
-        for track, at_mm in sorted(borders):  # those that the design assumed
+        for track, at_mm in sorted(plan.borders):  # adds those that the design assumed
             self._detector(track, at_mm)
 
     def _detector(self, track: TrackId, at_mm: int) -> str:
@@ -166,7 +160,7 @@ class _Writer:
         """RailJSON routes start and end at detectors, so each signal needs one at or beyond it."""
         if NodeId(name) in self.layout.nodes and name not in self.layout.signals:
             return {"type": "BufferStop", "id": name}, True
-        spot = next(signal.spot for signal in self.layout.signals.values() if signal.id == name)
+        spot = self.layout.signals[SignalId(name)].spot
         near = self.layout.clipped(spot, 50_000)
         places = [at for track, at in self.detectors if track == spot.track and near.holds(at)]
         others = [

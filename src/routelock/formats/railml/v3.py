@@ -172,7 +172,7 @@ class _Reader:
         return "main"
 
     def _ends(self) -> None:
-        free, tracks = wiring.open_ends(self.draft), self.draft.data["tracks"]
+        tracks = self.draft.data["tracks"]
         named = self._named("bufferStop", "border")
         # Buffers first: the border of some area may lie at the same end.
         for element, name in sorted(named, key=lambda entry: xml.tag(entry[0]) == "border"):
@@ -181,15 +181,12 @@ class _Reader:
                 end = wiring.nearer_end(self.draft, track, at_m)
                 if xml.tag(element) == "bufferStop":
                     name = wiring.attach_buffer(self.draft, name, line, track, at_m)
-                elif end in free and self.topology.is_end(track, at_m):
+                elif end[1] not in tracks[track] and self.topology.is_end(track, at_m):
                     name = wiring.attach(self.draft, name, line, {"": end}, type="line")
                 self.name[element.get("id", "")] = name
-                free = [other for other in free if other[1] not in tracks[other[0]]]
             if not places and xml.tag(element) == "bufferStop":
                 self.draft.leave_out(f"buffer stop {name}", "it has no place", serious=True)
-        for end in free:
-            name = wiring.attach(self.draft, "-".join(end), None, {"": end}, type="line")
-            self.draft.assume(f"node {name}", "an open line, as the track ends with no buffer stop")
+        wiring.attach_open_ends(self.draft)
 
     def _covered(self, element: Element) -> Iterator[tuple[str, float, float, bool, str]]:
         """Track, from and to; whether the element runs the track's way; and whom it applies to."""

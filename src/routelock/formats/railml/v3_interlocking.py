@@ -9,7 +9,7 @@ from routelock.formats.xml import Element
 from routelock.layout.ids import Lock, Port
 from routelock.layout.model import Layout
 from routelock.plan.exclusion import MovementIndex, RouteIndex
-from routelock.plan.model import MODES, Plan, Route
+from routelock.plan.model import Plan, Route
 
 MOST_CONFLICTS = 2_000_000
 
@@ -133,9 +133,7 @@ class Interlocking:
         self._refs(
             exit_, "refersTo", "sil" if route.end in self.layout.signals else "nd", [route.end]
         )
-        self._refs(
-            exit_, "hasOverlap", "ov", dict.fromkeys(n for m in MODES for n in route.overlaps[m])
-        )
+        self._refs(exit_, "hasOverlap", "ov", route.overlap_ids)
         self._flank(element, route)
 
     def _flank(self, element: Element, route: Route) -> None:
@@ -200,7 +198,7 @@ class Interlocking:
     def _overlaps(self) -> None:
         users: dict[str, dict[str, None]] = {}
         for route in self.plan.routes:
-            for name in (name for mode in MODES for name in route.overlaps[mode]):
+            for name in route.overlap_ids:
                 users.setdefault(name, {})[route.id] = None
         for name, overlap in self.plan.overlaps.items():
             element = self._entity(

@@ -42,10 +42,7 @@ def read(found: Sequence[Sheet], file: str) -> Draft:
                 draft.doubt(f"sheet {sheet.name}", "it is empty, without even a header")
             continue
         if sheet.code_page:
-            draft.assume(
-                sheet.name,
-                f"it is not UTF-8, and is read as {sheet.code_page}; check ő and ű in names",
-            )
+            draft.assume_code_page(sheet.name, sheet.code_page)
         if kind is None:
             mend = suggest(key, sheets(), f"The sheets are: {', '.join(sheets())}")
             draft.leave_out(

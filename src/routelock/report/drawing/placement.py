@@ -49,15 +49,13 @@ class _Placer:
         rank: Mapping[Run, float] | None = None,
     ) -> None:
         self.runs, self.need, self.room = runs, need, room
-        self.vertices = list(dict.fromkeys(end for run in runs for end, _ in run.ends()))
+        self.vertices = list(dict.fromkeys(end for run in runs for end in run.ends()))
         self.bent = bent_ends(self.vertices, busy)
         self.diagonal = diagonals(runs, self.bent, busy)
         self.number = {run: index for index, run in enumerate(runs)}
-        rough = {run: SLOPE * sum((run, end) in self.bent for end, _ in run.ends()) for run in runs}
-        self.x = self._widths(
-            {r: SLOPE if r in self.diagonal else need[r] + rough[r] for r in runs}
-        )
-        self.rough = self.x.solve()
+        rough = {run: SLOPE * sum((run, end) in self.bent for end in run.ends()) for run in runs}
+        least = {run: SLOPE if run in self.diagonal else need[run] + rough[run] for run in runs}
+        self.rough = self._widths(least).solve()
         self.onward = Order(len(runs))
         for run in runs:
             for following in run.east.east:
@@ -126,13 +124,13 @@ class _Placer:
         for run in self.runs:
             if rise := self.diagonal.get(run):
                 scissors = any(
-                    all(each in self.diagonal for each in run.at(end)) for end, _ in run.ends()
+                    all(each in self.diagonal for each in run.at(end)) for end in run.ends()
                 )
                 low, high = (run.west, run.east)[::rise]
                 springs.apart(high, low, 0.5 if scissors else 1, _MUST / 5)
                 springs.apart(low, high, 0, 2)
                 continue
-            for end, _ in run.ends():
+            for end in run.ends():
                 side = run.at(end)
                 springs.together(run, end, 1 if (run, end) in self.bent else 12 / len(side))
                 if len(side) == 2:
@@ -150,7 +148,7 @@ class _Placer:
         if upper not in self.diagonal and lower not in self.diagonal:
             springs.apart_if_need_be(upper, lower, 1, _MUST)
         for run, other, sign in ((upper, lower, 1), (lower, upper, -1)):
-            for end, _ in run.ends() if other not in self.diagonal else ():
+            for end in run.ends() if other not in self.diagonal else ():
                 within = self.rough[other.west] < self.rough[end] < self.rough[other.east]
                 if within:
                     crossed = all(each in self.diagonal for each in (*end.west, *end.east))
@@ -189,7 +187,7 @@ class _Placer:
                 if not low - 0.4 < y[vertex] < high + 0.4 or vertex in (run.west, run.east):
                     continue
                 gap = 24 + self.room[vertex]
-                climb = [SLOPE * abs(y[vertex] - y[end]) for end, _ in run.ends()]
+                climb = [SLOPE * abs(y[vertex] - y[end]) for end in run.ends()]
                 steep = run in self.diagonal
                 inside = not steep and any(
                     self._beside(run, other) and low - 0.4 < y[other] < high + 0.4
@@ -216,7 +214,7 @@ class _Placer:
 
     def run(self) -> Placed:
         y = self._levels()
-        climbs = {r: [SLOPE * abs(y[r] - y[end]) for end, _ in r.ends()] for r in self.runs}
+        climbs = {r: [SLOPE * abs(y[r] - y[end]) for end in r.ends()] for r in self.runs}
         least = {r: sum(climbs[r]) + self.need[r] * (r not in self.diagonal) for r in self.runs}
         springs = self._widths({run: max(width, 24) for run, width in least.items()})
         for later, earlier, gap in self._clearances(y):

@@ -34,8 +34,8 @@ class Run:
     def length_mm(self) -> int:
         return sum(stretch.length_mm for stretch in self.stretches)
 
-    def ends(self) -> tuple[tuple[Vertex, str], tuple[Vertex, str]]:
-        return (self.west, self.west_port), (self.east, self.east_port)
+    def ends(self) -> tuple[Vertex, Vertex]:
+        return self.west, self.east
 
     def at(self, vertex: Vertex) -> list["Run"]:
         """Itself, with the run that lies beside it at one of its ends."""

@@ -46,7 +46,7 @@ class _Strip:
 
     def packed(self) -> list[float]:
         """The least distance of each place from the start, and last the whole width."""
-        west, east = (_half_name(end) for end, _ in self.run.ends())
+        west, east = (_half_name(end) for end in self.run.ends())
         reach, found = dict.fromkeys((-1, 0, 1), west), [0.0]
         for _, marks in sorted(self.marks.items()):
             lanes = [(m, side) for m in marks for side in {m.side, 0 if m.between else m.side}]
@@ -119,9 +119,7 @@ class Schematic:
             for where in crossing.places:
                 self._mark(*where, symbols.level_crossing(crossing.id))
         given = dict.fromkeys((each.track, each.at_mm) for each in layout.detectors)
-        pieces = [piece for section in self.plan.sections.values() for piece in section]
-        borders = [(p.track, p.low_mm) for p in pieces if 0 < p.low_mm < p.high_mm]
-        for where in given | dict.fromkeys(borders):
+        for where in given | dict.fromkeys(self.plan.borders):
             self._mark(*where, symbols.border(where not in given))
         for name, track in self.plan.via_buttons.items():
             self._mark(track, layout.tracks[track].length_mm // 2, symbols.via_button(name))
@@ -141,7 +139,7 @@ class Schematic:
 
     def _place(self, part: Sequence[_Strip], top: float) -> float:
         """Returns the y of its lowest track."""
-        ends = [end for strip in part for end, _ in strip.run.ends()]
+        ends = [end for strip in part for end in strip.run.ends()]
         room = {v: 0 if v.west and v.east else width_of(v.name, 9) + 12 for v in ends}
         need = {strip.run: strip.packed()[-1] for strip in part}
         placed = place([strip.run for strip in part], need, room, self._busy)

@@ -64,5 +64,5 @@ def diagonals(runs: Sequence[Run], bent: Collection[End], busy: Collection[Run])
     return {
         run: _rise(run)
         for run in runs
-        if run not in busy and _rise(run) and all((run, end) in bent for end, _ in run.ends())
+        if run not in busy and _rise(run) and all((run, end) in bent for end in run.ends())
     }

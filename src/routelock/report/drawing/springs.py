@@ -19,8 +19,8 @@ class Springs:
     def apart(self, high: Hashable, low: Hashable, gap: float, weight: float) -> None:
         """Wish that `high - low >= gap`."""
         solver = self._solver
-        row, slack = solver.Constraint(gap, 1e12), solver.NumVar(0, solver.infinity(), "")
-        row.SetUb(solver.infinity())
+        row = solver.Constraint(gap, solver.infinity())
+        slack = solver.NumVar(0, solver.infinity(), "")
         for key, sign in ((high, 1), (low, -1)):
             if key not in self._variables:
                 self._variables[key] = solver.NumVar(-solver.infinity(), solver.infinity(), "")

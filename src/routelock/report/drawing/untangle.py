@@ -30,15 +30,13 @@ def crossings(paths: Collection[Sequence[Point]]) -> int:
 def _lines(runs: Sequence[Run], bent: Collection[End]) -> dict[Run | Vertex, int]:
     """Number the straight lines: all that is joined without a bend."""
     line: dict[Run | Vertex, int] = {}
-    things: list[Run | Vertex] = [*runs, *(end for run in runs for end, _ in run.ends())]
+    things: list[Run | Vertex] = [*runs, *(end for run in runs for end in run.ends())]
     for number, first in enumerate(things):
         pending = [first]
         for thing in pending:
             if line.setdefault(thing, number) == number:
                 if isinstance(thing, Run):
-                    pending += [
-                        v for v, _ in thing.ends() if (thing, v) not in bent and v not in line
-                    ]
+                    pending += [v for v in thing.ends() if (thing, v) not in bent and v not in line]
                 else:
                     own = (*thing.west, *thing.east)
                     pending += [r for r in own if (r, thing) not in bent and r not in line]
@@ -82,14 +80,12 @@ def untangled(
         for run in runs
         if run not in busy
         and len({line[run], line[run.west], line[run.east]}) == 3
-        and all((run, end) in bent for end, _ in run.ends())
+        and all((run, end) in bent for end in run.ends())
     }
     joined: list[tuple[Run | Vertex, Vertex, float]] = [
         (run.west, run.east, (x[run.west] + x[run.east]) / 2) for run in runs if run in slopes
     ]
-    joined += [
-        (r, v, x[v]) for r in runs for v, _ in r.ends() if r not in slopes and (r, v) in bent
-    ]
+    joined += [(r, v, x[v]) for r in runs for v in r.ends() if r not in slopes and (r, v) in bent]
     links = []
     for one, other, at in joined:
         level = {line[r] for r in runs if r not in slopes and x[r.west] <= at <= x[r.east]}

@@ -11,7 +11,7 @@ from typing import Any
 
 from routelock.base.findings import Finding
 from routelock.layout.ids import SignalId, Stretch
-from routelock.plan.model import MODES, Plan, Route
+from routelock.plan.model import Plan, Route
 from routelock.report.drawing.files import as_svg, svg_points
 from routelock.report.drawing.schematic import Schematic
 from routelock.report.table import Table
@@ -76,7 +76,7 @@ def _data(plan: Plan, schematic: Schematic, tables: Sequence[Table]) -> dict[str
             "guards": [*route.flank.points, *route.flank.passable],
             "signals": route.flank.signals,
             "vacant": route.flank.sections,
-            "overlaps": list(dict.fromkeys(n for mode in MODES for n in route.overlaps[mode])),
+            "overlaps": route.overlap_ids,
         }
         for route in plan.routes
     }
