@@ -1,6 +1,7 @@
 """Collisions, found from where the trains were. The interlocking is not asked."""
 
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -59,10 +60,11 @@ def _meeting(one: _Visit, other: _Visit) -> float | None:
 def _overlapping(visits: list[_Visit]) -> Iterator[tuple[_Visit, _Visit]]:
     present: list[_Visit] = []
     until = -np.inf
-    for visit in sorted(visits, key=lambda own: own[0]):
+    for visit in sorted(visits, key=itemgetter(0)):
         if visit[0] >= until:
             present = []
-        yield from ((o, visit) for o in present if o[1] > visit[0] and o[2] is not visit[2])
+        else:
+            yield from ((o, visit) for o in present if o[1] > visit[0] and o[2] is not visit[2])
         present.append(visit)
         until = max(until, visit[1])
 

@@ -12,6 +12,7 @@ from routelock.interlocking.running.interlocking import Interlocking
 from routelock.interlocking.running.requests import Request
 from routelock.layout.ids import SignalId, opposite
 from routelock.traffic.deadlock import Foresight
+from routelock.traffic.following import Leader
 from routelock.traffic.grants import Grant, Grants
 from routelock.traffic.moves import Move
 from routelock.traffic.order import RigidOrder
@@ -45,7 +46,7 @@ class Dispatcher:
         self.on_layout: list[Train] = []
         self.wishes: dict[Train, _Wish] = {}
         self.waiting: list[Train] = []
-        self.granted: Callable[[Train, Leg], object] = lambda *_: None
+        self.granted: Callable[[Train], object] = lambda _: None
         self.grants, self.setting = Grants(station), SettingTimes(station)
         self._queues: dict[str, list[Train]] = {}  # by signal
         self._last_on: dict[Move, tuple[Train, Stage, Leg, Option]] = {}
@@ -330,7 +331,7 @@ class Dispatcher:
         if self.order:
             self.order.passed(train)
         if leader:
-            train.leaders.append((leg, *leader))
+            train.leaders.append(Leader(leg, *leader))
         if way and not leader:
             leg.overlap = self.station.requests.kept(way.destination)
             self.grants.at[way.route.start] = grant
@@ -342,7 +343,7 @@ class Dispatcher:
                 self.clock.after(PATIENCE_S, partial(self._free_points, train, wish, way))
         elif option.front_m is None:
             self.grants.clear(grant)
-        self.granted(train, leg)
+        self.granted(train)
         self.changed()
 
     def _free_points(self, train: Train, wish: _Wish, way: Way) -> None:

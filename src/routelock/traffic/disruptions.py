@@ -9,7 +9,6 @@ from routelock.layout.ids import MachineId, SectionId
 from routelock.traffic.dispatcher import Dispatcher
 from routelock.traffic.scenario.schema import ChangeEntry, FaultEntry
 from routelock.traffic.service import EQUIPMENT, Service
-from routelock.traffic.stage import Leg
 from routelock.traffic.train import Train
 
 
@@ -19,7 +18,7 @@ class Disruptions:
         self.cancelled: list[str] = []
         self.dead: set[str] = set()  # signals whose track equipment has failed
 
-    def schedule(self, trains: Sequence[Train], replan: Callable[[Train, Leg], None]) -> None:
+    def schedule(self, trains: Sequence[Train], replan: Callable[[Train], None]) -> None:
         clock, entry = self.station.clock, self.service.entry
         for fault in entry.faults:
             for time, present in ((fault.start, True), (fault.until, False)):
@@ -64,9 +63,7 @@ class Disruptions:
         counter.axles = AXLES * sum(bool(train.inside[name]) for train in self.dispatcher.on_layout)
         self.station.field.evaluate(name)
 
-    def _change(
-        self, change: ChangeEntry, train: Train, replan: Callable[[Train, Leg], None]
-    ) -> None:
+    def _change(self, change: ChangeEntry, train: Train, replan: Callable[[Train], None]) -> None:
         calls = train.working.calls
         own = [n for n, call in enumerate(calls) if change.train in (call.train, call.leaves_as)]
         index = next((n for n in own if change.stop in calls[n].places), own[0])
@@ -111,7 +108,8 @@ class Disruptions:
             train.timings[index].due_out = calls[index].depart
         self.dispatcher.withdraw(train)
         if train.last:
-            replan(train, train.stage.legs[-1])
+            train.is_planned = False
+            replan(train)
         else:
             self.dispatcher.expect(
                 train, self.service.paths(train.vehicle, calls).origin, train.working.starts

@@ -5,10 +5,7 @@ from math import inf
 
 from routelock.traffic.stage import Stage
 from routelock.trains.motion import Curve, Halt, Moment, Trajectory, plan
-from routelock.trains.protection.base import Intervention, Post, Protection
-
-_SCAN_S = 0.25
-_LONGEST_SCAN_S = 1800
+from routelock.trains.protection.base import Post
 
 
 def look(stage: Stage, ahead: Sequence[Post], place_m: float) -> bool:
@@ -19,10 +16,11 @@ def look(stage: Stage, ahead: Sequence[Post], place_m: float) -> bool:
             virtual.append(post)
             locked_through &= post.clear
             continue
-        if any(low - 0.1 <= place_m <= high + 0.1 for low, high in stage.views[post]):
+        clear = post.clear and locked_through
+        if (virtual or post.seen_clear != clear) and stage.is_in_view(post, place_m):
             for each in (post, *virtual):
-                changed |= each.seen_clear != (post.clear and locked_through)
-                each.seen_clear = post.clear and locked_through
+                changed |= each.seen_clear != clear
+                each.seen_clear = clear
         locked_through, virtual = True, []
     for post in virtual:
         changed |= post.seen_clear != post.clear
@@ -62,27 +60,3 @@ def must_be_clear_by(
     in_sight_m = max(low for low, high in views if high == post.place)
     pairs = zip(halts, forecast.halts, strict=False)
     return max([time, *(leaves for halt, (_, leaves) in pairs if halt.place >= in_sight_m)])
-
-
-def first_intervention(
-    protection: Protection, trajectory: Trajectory, start: float, end: float, emergency_only: bool
-) -> tuple[float, Intervention] | None:
-    """Only a driver who errs is followed this closely."""
-
-    def found(time: float) -> Intervention | None:
-        moment = trajectory.at(time)
-        own = protection.exceeded(moment) if moment.speed > 0 else None
-        return own if own and (own.emergency or not emergency_only) else None
-
-    low = high = start
-    end = min(end, start + _LONGEST_SCAN_S)
-    while not (own := found(high)):
-        if high >= end:
-            return None
-        low, high = high, min(high + _SCAN_S, end)
-    while high - low > 1e-3:
-        if earlier := found(middle := (low + high) / 2):
-            high, own = middle, earlier
-        else:
-            low = middle
-    return high, own

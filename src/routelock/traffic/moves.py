@@ -91,13 +91,14 @@ class Move:
     steps: Sequence[Step] = field(repr=False)
     end: str
     way: Way | None = field(default=None, repr=False)  # None: plain track that needs no route
+    _overlaps_m: dict[Mode, float] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def offsets(self) -> list[float]:
         """Of each step's start, and last the whole length."""
         return [mm / 1000 for mm in accumulate((step.length_mm for step in self.steps), initial=0)]
 
-    @property
+    @cached_property
     def length_m(self) -> float:
         return self.offsets[-1]
 
@@ -171,6 +172,11 @@ class Move:
 
     def overlap_m(self, mode: Mode) -> float:
         """The shortest on offer. Where no route of the plan ends, the plain track beyond."""
+        if mode not in self._overlaps_m:
+            self._overlaps_m[mode] = self._overlap_m(mode)
+        return self._overlaps_m[mode]
+
+    def _overlap_m(self, mode: Mode) -> float:
         site = self.survey.site
         ways = [self.way] if self.way else site.ending.get((self.end, "train"), [])
         if own := [way.route for way in ways if not way.from_line]:

@@ -14,7 +14,7 @@ from routelock.traffic.disruptions import Disruptions
 from routelock.traffic.order import RigidOrder
 from routelock.traffic.results import Incident, Timing
 from routelock.traffic.service import Service
-from routelock.traffic.stage import Leg, Stage
+from routelock.traffic.stage import Stage
 from routelock.traffic.timetable import Call, Working
 from routelock.traffic.train import Train
 from routelock.trains.dynamics import KMH
@@ -46,6 +46,7 @@ class Simulation:
         self.numbered: Callable[[SectionId, str | None, str | None], None] | None = None
         self._numbers: dict[Train, str] = {}  # as the describer has been told
         self._arrivals: dict[str, list[str]] = {}
+        self._awaited = {call.waits_for for working in own for call in working.calls}
         order = RigidOrder() if entry.order == "rigid" and workings is None else None
         self.dispatcher = Dispatcher(self.station, set(entry.manual), order, entry.recover)
         self.dispatcher.granted, self.dispatcher.grants.attended = (
@@ -74,8 +75,9 @@ class Simulation:
             train.note("stuck", self.dispatcher.cause_of(train))
         return self
 
-    def _granted(self, train: Train, _: Leg) -> None:
-        train.plan()
+    def _granted(self, train: Train) -> None:
+        if not train.is_planned:
+            train.plan()
         self._expect(train)
 
     def _expect(self, train: Train) -> None:
@@ -120,14 +122,14 @@ class Simulation:
             self._expect(train)
         for other in self.dispatcher.on_layout if train.stage.protection.moving_block else ():
             if not other.stage.trajectory.end.time > self.clock.now and any(
-                own[1] is train for own in other.leaders
+                own.train is train for own in other.leaders
             ):
                 self.clock.after(1, other.plan)
 
     def called(self, train: Train, timing: Timing) -> None:
         self._describe(train)
         self._arrivals.setdefault(timing.train, []).append(timing.place)
-        for other in self.dispatcher.on_layout:
+        for other in self.dispatcher.on_layout if timing.train in self._awaited else ():
             if any(call.waits_for == timing.train for call in other.working.calls):
                 other.plan()
         stage = (

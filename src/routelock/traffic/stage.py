@@ -30,9 +30,8 @@ class Leg:
     overlap: str | None = None
     train: str = ""
 
-    @property
-    def end_m(self) -> float:
-        return self.start_m + self.move.length_m
+    def __post_init__(self) -> None:
+        self.end_m = self.start_m + self.move.length_m
 
 
 class Stage:
@@ -110,6 +109,9 @@ class Stage:
             views.append((post.back(self.protection.cab), place))
         self.views[post] = views
         return post
+
+    def is_in_view(self, post: Post, place_m: float) -> bool:
+        return any(low - 0.1 <= place_m <= high + 0.1 for low, high in self.views[post])
 
     def steps(self) -> Iterator[tuple[float, Step]]:
         for leg in self.legs:

@@ -2,11 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from heapq import heappop, heappush
-from itertools import count
 from math import ceil, inf
+from operator import itemgetter
 from typing import Protocol
 
 from routelock.interlocking.ground import Step
@@ -14,20 +12,23 @@ from routelock.interlocking.running.clock import Clock, Due
 from routelock.layout.ids import SectionId
 from routelock.plan.model import Mode
 from routelock.traffic import driving
+from routelock.traffic.erring import Lapse, first_intervention, forced_stop
+from routelock.traffic.following import REPORT_S, Leader, authority_m
+from routelock.traffic.marks import DEVICE, ERRING, LAST, SIGNAL, TRACK, Marks
 from routelock.traffic.moves import Move
 from routelock.traffic.paths import Option
 from routelock.traffic.results import Incident, IncidentKind, Timing
 from routelock.traffic.stage import Leg, Stage
+from routelock.traffic.stops import Stop
 from routelock.traffic.timetable import Call, Driver, Working
 from routelock.trains.dynamics import KMH
-from routelock.trains.motion import Curve, Halt, Moment, Trajectory, braked
-from routelock.trains.protection.base import Intervention, Post, vigilance_s
+from routelock.trains.motion import Curve, Moment, Trajectory, braked
+from routelock.trains.protection.base import Intervention, Post
 from routelock.trains.protection.etcs.onboard import Level3
 
 RESTART_S = 60  # after a forced stop
-REPORT_S = 3  # between two position reports under moving block
-_DEVICE, _SIGNAL, _TRACK = range(3)  # the order of things at one place
 _ATTENTIVE = Driver()
+_Event = tuple[float, Callable[[], object]]
 
 
 class Railway(Protocol):
@@ -45,36 +46,23 @@ class Railway(Protocol):
     def ended(self, train: "Train") -> None: ...
 
 
-@dataclass
-class _Stop:
-    call: Call
-    place_m: float
-    timing: Timing
-    turn: Option | None = None
-
-
 class Train:
     def __init__(self, working: Working, railway: Railway) -> None:
         self.working, self.vehicle, self.railway = working, working.vehicle, railway
         self.number, self.clock = working.number, railway.clock
         self.stages: list[Stage] = []
+        self.stage: Stage  # the last of them
         self.timings: list[Timing] = []
         self.inside = Counter[SectionId]()
         self.last: Option | None = None  # the furthest that it has been given
         self.entered = self.gone = self.astray = False
         self.forced: Intervention | None = None
-        self.leaders: list[tuple[Leg, Train, Stage, Leg]] = []  # under moving block
-        self._stops: list[_Stop] = []
-        self._woken = self._outdated = False
-        self._late_m = 0.0
-        self._erring_at: Post | bool = False
-        self._order, self._due = count(), list[Due]()
-        self._marks: list[tuple[float, int, int, Callable[[], object]]] = []
+        self.leaders: list[Leader] = []  # under moving block
+        self._stops: list[Stop] = []
+        self.is_planned = False  # for all the track that it has been given
+        self._outdated = False
+        self._lapse, self._marks, self._due = Lapse(), Marks(), list[Due]()
         self.ahead: list[Post] = []
-
-    @property
-    def stage(self) -> Stage:
-        return self.stages[-1]
 
     @property
     def now(self) -> Moment:
@@ -84,7 +72,9 @@ class Train:
 
     @property
     def driver(self) -> Driver:
-        return _ATTENTIVE if self._woken else self.working.drivers.get(self.number, _ATTENTIVE)
+        return (
+            _ATTENTIVE if self._lapse.woken else self.working.drivers.get(self.number, _ATTENTIVE)
+        )
 
     def note(self, kind: IncidentKind, words: str) -> None:
         self.railway.incidents.append(Incident(self.clock.now, self.number, kind, words))
@@ -96,17 +86,19 @@ class Train:
         if not self.stages:
             origin = self.working.calls[0]
             self.timings.append(timing := Timing(origin.train, option.place, None, origin.depart))
-            self._begin(option, _Stop(origin, 0, timing))
+            self._begin(option, Stop(origin, 0, timing, is_origin=True))
         else:
             self._add(option)
-        self.last = option
+        self.last, self.is_planned = option, False
         return self.stage.legs[-1]
 
-    def _begin(self, option: Option, stop: _Stop) -> None:
-        self.stages.append(Stage(self.vehicle, self.railway.mode))
+    def _begin(self, option: Option, stop: Stop) -> None:
+        self.stage = Stage(self.vehicle, self.railway.mode)
+        self.stages.append(self.stage)
         stop.place_m, stop.turn = option.front_m or 0, None
-        self._marks, self.ahead, self._stops = [], [], [stop] * (option.front_m is not None)
-        self._mark(stop.place_m, _SIGNAL, partial(self._depart, stop))
+        self._marks.clear()
+        self.ahead, self._stops = [], [stop] * (option.front_m is not None)
+        self._marks.add(stop.place_m, SIGNAL, self._depart, stop)
         self._add(option, option.front_m)
         if option.front_m is not None:
             self.stage.legs[0].granted = self.clock.now
@@ -122,7 +114,7 @@ class Train:
         for index, offset_m, place in option.halts:
             call = self.working.calls[index]
             self.timings.append(timing := Timing(call.train, place, call.arrive, call.depart))
-            stop = _Stop(
+            stop = Stop(
                 call,
                 leg.start_m + offset_m,
                 timing,
@@ -130,48 +122,46 @@ class Train:
             )
             leaves = move.leaves_layout and place == move.end
             if call.passing or leaves:
-                self._mark(stop.place_m, _SIGNAL, partial(self._pass_by, stop))
+                self._marks.add(stop.place_m, SIGNAL, self._pass_by, stop)
             else:
                 self._stops.append(stop)
-                self._mark(stop.place_m, _SIGNAL, partial(self._depart, stop))
+                self._marks.add(stop.place_m, SIGNAL, self._depart, stop)
             if leaves:
-                self._mark(leg.end_m + self.vehicle.length_m, _TRACK + 1, self.vanish)
+                self._marks.add(leg.end_m + self.vehicle.length_m, LAST, self.vanish)
         if post := leg.post:
             self.ahead.append(post)
             post.dead = self.railway.is_dead(post.name)
             for device, at_m in stage.protection.devices(post):
                 if front_m is None or at_m >= front_m:
-                    self._mark(at_m, _DEVICE, partial(self._pass_device, device, post))
+                    self._marks.add(at_m, DEVICE, self._pass_device, device, post)
             for low_m, _ in stage.views[post]:
-                self._mark(low_m, _DEVICE, self._look)
+                self._marks.add(low_m, DEVICE, self._look)
             if self.driver.at == post.name:
-                self._mark(
-                    min(stage.views[post][0][0], post.warning - 1), -1, partial(self._err, post)
+                self._marks.add(
+                    min(stage.views[post][0][0], post.warning - 1), ERRING, self._err, post
                 )
-            self._mark(post.place, _SIGNAL, partial(self._pass_signal, post))
-        self._mark(leg.end_m, _SIGNAL, partial(self._run_on, leg))
-
-    def _mark(self, place_m: float, rank: int, action: Callable[[], object]) -> None:
-        heappush(self._marks, (round(place_m, 4), rank, next(self._order), action))
+            self._marks.add(post.place, SIGNAL, self._pass_signal, post)
+        self._marks.add(leg.end_m, SIGNAL, self._run_on, leg)
 
     def _mark_sections(self, leg: Leg) -> None:
         for name, low_m, high_m in leg.move.spans:
-            self._mark(leg.start_m + low_m, _TRACK, partial(self._count, name, 1))
-            self._mark(
-                leg.start_m + high_m + self.vehicle.length_m, _TRACK, partial(self._count, name, -1)
+            self._marks.add(leg.start_m + low_m, TRACK, self._count, name, 1)
+            self._marks.add(
+                leg.start_m + high_m + self.vehicle.length_m, TRACK, self._count, name, -1
             )
 
     def _count(self, name: SectionId, change: int) -> None:
-        self.inside[name] += change
-        if self.inside[name] == (change > 0):
+        self.inside[name] = spans = self.inside.get(name, 0) + change
+        if spans == (change > 0):
             self.railway.section(name, change > 0)
 
     def _appear(self, now: Moment) -> None:
         stage, before = self.stage, +self.inside
         stage.began, self.entered = now.time, True
-        self._erring_at = self.driver.state != "attentive" and not self.driver.at
+        self._lapse.at = self.driver.state != "attentive" and not self.driver.at
         stage.trajectory = Trajectory([now if now.speed < inf else now._replace(speed=0)])
-        self._fire(lambda place_m: place_m < now.place - 1e-3 and now.speed < inf)
+        if now.speed < inf:
+            self._marks.pass_before(now.place - 1e-3)
         for name in before.elements():
             self._count(name, -1)
         driving.look(stage, self.ahead, now.place)
@@ -182,15 +172,16 @@ class Train:
 
     def enter(self) -> None:
         """From the open line, as fast as it may."""
-        if self._authority_m() <= 0:
+        if authority_m(self.leaders, self.clock.now) <= 0:
             self._after(self.clock.now + REPORT_S, self.enter)
         else:
             self._appear(self.now)
-            if self._erring_at is True:
+            if self._lapse.at is True:
                 self._err(True)
 
     def vanish(self) -> None:
-        self.gone, self.stage.ended, self._marks = True, self.clock.now, []
+        self.gone, self.stage.ended = True, self.clock.now
+        self._marks.clear()
         self._cancel()
         for name in list(self.inside.elements()):
             self._count(name, -1)
@@ -207,7 +198,8 @@ class Train:
                 self.plan()
 
     def _look(self) -> None:
-        if driving.look(self.stage, self.ahead, self.now.place):
+        unread = any(post.clear != post.seen_clear for post in self.ahead) or self.stage.virtual
+        if unread and driving.look(self.stage, self.ahead, self.now.place):
             self._outdated = True
 
     def _pass_device(self, device: str, post: Post) -> None:
@@ -223,100 +215,67 @@ class Train:
                 "passed-at-stop",
                 f"passes signal {post.name} at stop, at {self.now.speed * KMH:.0f} km/h",
             )
-        elif self._erring_at is post and not self.forced:
-            self._erring_at, self.stage.protection.awake, self._outdated = False, True, True
+        elif self._lapse.at is post and not self.forced:
+            self._lapse.at, self.stage.protection.awake, self._outdated = False, True, True
         if self.vehicle.protection != "none":
             self.stage.protection.changed(self.ahead, self.now)
             self._outdated = True
 
     def _err(self, where: Post | bool) -> None:
-        self._erring_at, self._outdated, now = where, True, self.now
-        if self.driver.state == "asleep":
-            self.stage.protection.awake = False
-            if self.vehicle.vigilance:
-                self.stage.protection.brake_at(
-                    now.time + vigilance_s(now.speed, True), "the vigilance device acted"
-                )
+        self._outdated = True
+        self._lapse.begin(where, self.driver, self.stage, self.now)
 
     def _run_on(self, leg: Leg) -> None:
         """Past the end of all that it was given, it goes where the points lead it."""
         if leg is self.stage.legs[-1] and (step := self.railway.beyond(self, leg.move.steps[-1])):
             more = self.stage.add(Move(leg.move.survey, [step], ""), authorised=False)
             self._mark_sections(more)
-            self._mark(more.end_m, _SIGNAL, partial(self._run_on, more))
+            self._marks.add(more.end_m, SIGNAL, self._run_on, more)
 
     def wreck(self) -> None:
         now = self.now
-        self.astray, self.forced, self._marks = True, Intervention("it is wrecked"), []
+        self.astray, self.forced = True, Intervention("it is wrecked")
+        self._marks.clear()
         self._follow(Trajectory([now._replace(speed=0, acceleration=0)]))
 
     # Stops
 
-    def _halts(self) -> list[Halt]:
-        found = []
-        for stop in self._stops:
-            call, arrived = stop.call, stop.timing.arrived
-            due = (call.depart or 0) + call.late_s
-            if stop.timing is self.timings[0]:
-                found.append(Halt(stop.place_m, 0, due))
-            elif arrived is not None:
-                found.append(Halt(stop.place_m, 0, max(due, arrived + call.dwell_s + call.late_s)))
-            else:
-                found.append(Halt(stop.place_m, call.dwell_s + call.late_s, due))
-        return found
-
-    def _final_stop(self) -> _Stop | None:
+    def _final_stop(self) -> Stop | None:
         """One that it cannot yet plan beyond."""
-        stops = (
-            s
-            for s in self._stops
-            if s.turn
-            or (s.call.ends and not s.call.leaves_as)
-            or self.railway.is_waiting(s.call, s.timing.place)
-        )
-        return next(stops, None)
+        for stop in self._stops:
+            if stop.ends_stage or self.railway.is_waiting(stop.call, stop.timing.place):
+                return stop
+        return None
 
-    def _arrive(self, stop: _Stop) -> None:
+    def _arrive(self, stop: Stop) -> None:
         stop.timing.arrived = self.clock.now
         self.number = stop.call.leaves_as or self.number
         if stop.turn:
             self.stage.ended = self.clock.now
             self._begin(stop.turn, stop)
         self.railway.called(self, stop.timing)
+        self._go_on()
 
-    def _depart(self, stop: _Stop) -> None:
+    def _depart(self, stop: Stop) -> None:
         stop.timing.departed = self.clock.now
         if stop in self._stops:
             self._stops.remove(stop)
-        if self._erring_at is True and self.stage.protection.awake:
+        if self._lapse.at is True and self.stage.protection.awake:
             self._err(True)
 
-    def _pass_by(self, stop: _Stop) -> None:
+    def _pass_by(self, stop: Stop) -> None:
         stop.timing.arrived = self.clock.now
         stop.timing.departed = None if stop.call.ends else self.clock.now
         self.railway.called(self, stop.timing)
 
     # Motion
 
-    def _authority_m(self) -> float:
-        """Up to the rear of a train ahead."""
-        now, found = self.clock.now, []
-        for own, leader, stage, theirs in list(self.leaders):
-            rear_m = (
-                stage.trajectory.at(now).place - leader.vehicle.length_m if leader.entered else -inf
-            )
-            if leader.gone or rear_m > theirs.end_m:
-                self.leaders.remove((own, leader, stage, theirs))
-            else:
-                found.append(max(own.start_m + rear_m - theirs.start_m - 50, own.start_m - 1e4))
-        return min(found, default=inf)
-
     def forecast(self, throwing: int) -> float:
         """When it needs its next signal, or sooner enters a section that holds the points."""
         stage = self.stage
         if not (post := stage.legs[-1].post) or self._final_stop() or self.astray or self.forced:
             return inf
-        halts = self._halts()
+        halts = [stop.halt for stop in self._stops]
         run, leg = driving.quickest(stage, self.now, post.place, True, halts), stage.legs[-1]
         bits = leg.move.survey.bits
         holding = (
@@ -327,20 +286,20 @@ class Train:
         )
 
     def plan(self, now: Moment | None = None) -> None:
-        self._outdated = False
+        self._outdated, self.is_planned = False, True
         if self.forced or self.gone or not self.entered:
             self._schedule()
             return
-        stage, now, halts = self.stage, now or self.now, self._halts()
+        stage, now, halts = self.stage, now or self.now, [stop.halt for stop in self._stops]
         post = next((post for post in self.ahead if not post.seen_clear), None)
-        final, rear_m = self._final_stop(), self._authority_m()
+        final, rear_m = self._final_stop(), authority_m(self.leaders, self.clock.now)
         ends = [
             rear_m,
             post.place if post else inf,
             final.place_m if final else inf,
             now.place if self.astray else inf,
         ]
-        state = self.driver.state if self._erring_at else "attentive"
+        state = self.driver.state if self._lapse.at else "attentive"
         stops = min(ends) < inf and (state != "asleep" or not now.speed or now.speed == inf)
         if state == "asleep" and stops and now.speed == inf:
             state = "attentive"  # it enters under control
@@ -350,15 +309,9 @@ class Train:
             else max(stage.course.length_m, now.place) + self.vehicle.length_m + 1
         )
         if state == "asleep" and not stops:
-            trajectory = driving.quickest(
-                stage, now, end_m, False, (), (), max(now.speed, 40 / KMH)
-            )
+            trajectory = self._lapse.asleep(stage, now, end_m)
         elif state == "late" and post and end_m == post.place:
-            usual = driving.quickest(stage, now, end_m, True, halts)
-            late_m = self._late_m = max(
-                self._late_m, usual.at(usual.brakes_at).speed * self.driver.late_s
-            )
-            trajectory = driving.quickest(stage, now, end_m + late_m, True, halts)
+            trajectory = self._lapse.late(stage, now, post, halts, self.driver.late_s)
         elif state == "late" and self.astray:
             trajectory = braked(stage.course, self.vehicle, now, self.vehicle.deceleration, 0)
         else:
@@ -386,9 +339,26 @@ class Train:
 
     def _after(self, time: float, action: Callable[[], object]) -> None:
         if time < inf:
-            self._due.append(
-                self.clock.after((ceil(time * 1000 - 1e-4) - self.clock.now_ms) / 1000, action)
-            )
+            self._due.append(self.clock.at(ceil(time * 1000 - 1e-4), action))
+
+    def _next_event(self, trajectory: Trajectory) -> _Event:
+        events: list[_Event] = [(self._marks.next_time(trajectory), self._reach)]
+        if not self.forced:
+            for stop in self._stops:
+                if stop.timing.arrived is None and not stop.is_origin:
+                    events.insert(
+                        0, (trajectory.time_at(stop.place_m), partial(self._arrive, stop))
+                    )
+                    break
+            if self.leaders and any(each.may_move(self.clock.now) for each in self.leaders):
+                events.append((self.clock.now - self.clock.now % REPORT_S + REPORT_S, self.plan))
+            if trajectory.stalled and not self.astray:
+                events.append((trajectory.end.time, self._stall))
+            if self.vehicle.protection != "none":
+                events.append((self.stage.protection.next_tick(trajectory, self.now), self._tick))
+        elif not self.astray:
+            events.append((trajectory.end.time + RESTART_S, self._restart))
+        return min(events, key=itemgetter(0)) if len(events) > 1 else events[0]
 
     def _schedule(self) -> None:
         """Only the next thing, whatever it is."""
@@ -396,52 +366,23 @@ class Train:
             return
         self._cancel()
         now, trajectory, protection = self.clock.now, self.stage.trajectory, self.stage.protection
-        events: list[tuple[float, Callable[[], object]]] = [
-            (trajectory.time_past(self._marks[0][0]) if self._marks else inf, self._reach)
-        ]
-        if not self.forced:
-            for stop in self._stops:
-                if stop.timing.arrived is None and stop.timing is not self.timings[0]:
-                    arrives = trajectory.time_at(stop.place_m)
-                    events.insert(0, (arrives, partial(self._then, partial(self._arrive, stop))))
-                    break
-            if self.leaders and any(
-                own.trajectory.end.time > now or own.trajectory.end.speed or not train.entered
-                for _, train, own, _ in self.leaders
-            ):
-                events.append((now - now % REPORT_S + REPORT_S, self.plan))
-            if trajectory.stalled and not self.astray:
-                events.append((trajectory.end.time, self._stall))
-            if self.vehicle.protection != "none":
-                events.append((protection.next_tick(trajectory, self.now), self._tick))
-        elif not self.astray:
-            events.append((trajectory.end.time + RESTART_S, self._restart))
-        time, action = min(events, key=lambda event: event[0])
-        watched = (
-            self._erring_at or self.astray or self.railway.watch_all or protection.due[0] < inf
-        )
+        time, action = self._next_event(trajectory)
+        watched = self._lapse.at or self.astray or self.railway.watch_all or protection.due[0] < inf
         if watched and not (self.forced and self.forced.emergency):
             until = min(time, inf if trajectory.end.speed else trajectory.end.time)
-            if found := driving.first_intervention(
-                protection, trajectory, now, until, bool(self.forced)
-            ):
+            if found := first_intervention(protection, trajectory, now, until, bool(self.forced)):
                 time, action = found[0], partial(self._brake, found[1])
         self._after(time, action)
 
-    def _then(self, action: Callable[[], object]) -> None:
-        action()
+    def _go_on(self) -> None:
         if self._outdated:
             self.plan()
         else:
             self._schedule()
 
-    def _fire(self, passed: Callable[[float], bool]) -> None:
-        while self._marks and passed(self._marks[0][0]):
-            heappop(self._marks)[3]()
-
     def _reach(self) -> None:
-        trajectory, now = self.stage.trajectory, self.clock.now + 1e-6
-        self._then(partial(self._fire, lambda place_m: trajectory.time_past(place_m) <= now))
+        self._marks.pass_until(self.stage.trajectory, self.clock.now + 1e-6)
+        self._go_on()
 
     def _tick(self) -> None:
         self.stage.protection.tick(self.now)
@@ -458,27 +399,13 @@ class Train:
         self.wreck()
 
     def _brake(self, order: Intervention) -> None:
-        now, vehicle = self.now, self.vehicle
-        kind = "emergency" if order.emergency else "service"
+        now, kind = self.now, "emergency" if order.emergency else "service"
         self.note("intervention", f"{kind} brake at {now.speed * KMH:.0f} km/h: {order.reason}")
-        delay_s = vehicle.brake_delay_s if order.delay_s is None else order.delay_s
-        stopping = braked(
-            self.stage.course,
-            vehicle,
-            now,
-            vehicle.emergency if order.emergency else vehicle.deceleration,
-            delay_s,
-        )
-        self.forced, own = order, self.stage.trajectory
-        # A driver who is braking already does not let go.
-        self._follow(
-            own
-            if now.acceleration < 0 and not own.end.speed and own.end.place < stopping.end.place
-            else stopping
-        )
+        self.forced = order
+        self._follow(forced_stop(self.stage, now, order))
 
     def _restart(self) -> None:
-        self.forced, self._woken, self._erring_at = None, True, False
+        self.forced, self._lapse.woken, self._lapse.at = None, True, False
         protection = self.stage.protection
         protection.awake, protection.due = True, (inf, "")
         protection.changed(self.ahead, self.now)

@@ -29,9 +29,8 @@ class _Mean:
         return (self._sum(high_m) - self._sum(low_m)) / (high_m - low_m)
 
     def within(self, low_m: float, high_m: float) -> range:
-        return range(
-            max(bisect_right(self.places, low_m) - 1, 0), max(bisect_left(self.places, high_m), 1)
-        )
+        first = bisect_right(self.places, low_m)
+        return range(first and first - 1, bisect_left(self.places, high_m) or 1)
 
 
 class Course:
@@ -46,12 +45,13 @@ class Course:
         self.resistances.change(self.length_m, rise + curves)
         self.length_m += length_m
 
-    def limits(self, low_m: float, high_m: float) -> Iterator[tuple[float, float, float]]:
+    def limits(self, low_m: float, high_m: float) -> list[tuple[float, float, float]]:
         """From where to where the front must keep to each speed: until the rear has passed."""
-        places, speeds = self.speeds.places, self.speeds.values
+        places, speeds, found = self.speeds.places, self.speeds.values, []
         for index in self.speeds.within(low_m - self.train_m, high_m + 1e-6):
             end_m = places[index + 1] + self.train_m if index + 1 < len(places) else inf
-            yield places[index] if index else -inf, end_m, speeds[index]
+            found.append((places[index] if index else -inf, end_m, speeds[index]))
+        return found
 
     def limit_at(self, front_m: float) -> float:
         return min(speed for _, _, speed in self.limits(front_m, front_m))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf, sqrt
+from operator import itemgetter
 from typing import NamedTuple
 
 from routelock.trains.course import Course
@@ -14,6 +15,7 @@ TINY_M = 1e-4
 _BAND = 1.0  # m/s: tractive effort and resistance are taken as constant over so much
 _LONGEST_M = 400
 _WEAKEST_BRAKE = 0.01
+_TIME, _PLACE = itemgetter(0), itemgetter(1)
 
 Curve = Sequence[tuple[float, float]]  # places and the speeds not to exceed, from first to last
 
@@ -41,26 +43,28 @@ class Trajectory:
     stalled: bool = False
 
     def at(self, time: float) -> Moment:
-        index = max(bisect_right(self.moments, (time, inf)) - 1, 0)
-        start, place, speed, rate = self.moments[index]
-        span = max(time - start, 0)
+        index = bisect_right(self.moments, time, key=_TIME)
+        start, place, speed, rate = self.moments[index and index - 1]
+        span = time - start if time >= start else 0
+        later = speed + rate * span
         return Moment(
-            time, place + (speed + rate * span / 2) * span, max(speed + rate * span, 0), rate
+            time, place + (speed + rate * span / 2) * span, later if later >= 0 else 0, rate
         )
 
     def time_past(self, place: float) -> float:
         """When the front goes beyond a place. Stopping on it is not passing it."""
         moments, place = self.moments, place + TINY_M
-        index = bisect_left(moments, place, key=lambda moment: moment[1]) - 1
+        index = bisect_left(moments, place, key=_PLACE) - 1
         if index < 0:
             return moments[0].time
         time, start, speed, rate = moments[index]
-        later = sqrt(max(speed * speed + 2 * rate * (place - start), 0))
-        return time + 2 * (place - start) / (speed + later) if speed + later > 0 else inf
+        square = speed * speed + 2 * rate * (place - start)
+        both = speed + sqrt(square) if square > 0 else speed
+        return time + 2 * (place - start) / both if both > 0 else inf
 
     def time_at(self, place: float) -> float:
         """When the front comes to a stand at a place, or else goes past it."""
-        index = bisect_left(self.moments, place - TINY_M, key=lambda moment: moment[1])
+        index = bisect_left(self.moments, place - TINY_M, key=_PLACE)
         for moment in self.moments[index:]:
             if moment.place > place + TINY_M:
                 break
@@ -95,13 +99,14 @@ def plan(
     """The quickest run. A start at an infinite speed is one as fast as it may be."""
     first, top = start.place, min(vehicle.max_speed, top_speed)
     end_m = max(end_m, first)
-    limits = list(course.limits(first, end_m))
-    cuts = {at for low, high, _ in limits for at in (low, high)}
-    cuts.update(at for curve in curves for at, _ in curve)
-    cuts.update(max(halt.place, first) for halt in halts)
-    cuts.update(course.bends(first, end_m) if vehicle.traction else ())
-    places = [first, *sorted(at for at in cuts if first < at < end_m), end_m]
+    limits = course.limits(first, end_m)
     halted = {max(halt.place, first) for halt in halts}
+    cuts = {at for limit in limits for at in limit[:2]} | halted
+    for curve in curves:
+        cuts.update([at for at, _ in curve])
+    if vehicle.traction:
+        cuts.update(course.bends(first, end_m))
+    places = [first, *sorted([at for at in cuts if first < at < end_m]), end_m]
 
     intervals, allowed = [], 0.0 if stops else inf
     for low, high in reversed(list(pairwise(places))):
@@ -109,8 +114,13 @@ def plan(
         rate = vehicle.deceleration
         if vehicle.traction:
             rate = max(vehicle.on_gradient(rate, course.rise_under(middle)), _WEAKEST_BRAKE)
-        cap = min([top, *(speed for a, b, speed in limits if a <= middle < b)])
-        lines = [(cap * cap, 0.0), *_lines(curves, low, middle)]
+        cap = top
+        for a, b, speed in limits:
+            if speed < cap and a <= middle < b:
+                cap = speed
+        lines = [(cap * cap, 0.0)]
+        if curves:
+            lines += _lines(curves, low, middle)
         if (allowed := 0.0 if high in halted else allowed) < inf:
             lines.append((allowed + 2 * rate * (high - low), -2 * rate))
         allowed = min(lines)[0]
@@ -125,8 +135,9 @@ def plan(
         if not driver.run(low, high, rate, lines):
             break
     else:
-        for halt in (halt for halt in waiting if halt.place <= end_m):
-            driver.halt(halt)
+        for halt in waiting:
+            if halt.place <= end_m:
+                driver.halt(halt)
         if stops and driver.speed > 0.02:  # told too late
             driver.move(driver.speed**2 / (2 * intervals[0][2]), -intervals[0][2])
     return driver.finished(stops)
@@ -149,10 +160,12 @@ class _Driver:
         self.braking_since: float | None = None
 
     def move(self, length: float, rate: float) -> None:
-        moments, later = self.result.moments, sqrt(max(self.speed**2 + 2 * rate * length, 0))
+        moments, speed = self.result.moments, self.speed
+        square = speed**2 + 2 * rate * length
+        later = sqrt(square) if square > 0 else 0.0
         if not moments or moments[-1].acceleration != rate or not (rate or moments[-1].speed):
-            moments.append(Moment(self.time, self.place, self.speed, rate))
-        self.time += 2 * length / (self.speed + later) if self.speed + later else 0
+            moments.append(Moment(self.time, self.place, speed, rate))
+        self.time += 2 * length / (speed + later) if speed + later else 0
         self.place, self.speed = self.place + length, later
 
     def halt(self, halt: Halt) -> None:
@@ -164,12 +177,11 @@ class _Driver:
         self.result.halts.append((self.time, leaves))
         self.time, self.speed, self.braking_since = leaves, 0.0, None
 
-    def _pull(self, middle: float, left: float) -> tuple[float, float]:
+    def _pull(self, track: float, left: float) -> tuple[float, float]:
         """The acceleration, and for how many metres it holds."""
         vehicle, speed = self.vehicle, self.speed
         if not vehicle.traction:
             return vehicle.pull(speed, 0), left
-        track = self.course.resistance_under(middle)
         rate = vehicle.pull(speed, track)
         change = _BAND if rate > 0 else -min(_BAND, speed)
         length = min(
@@ -182,13 +194,21 @@ class _Driver:
 
     def run(self, low: float, high: float, rate: float, lines: list[_Line]) -> bool:
         """Through one interval, under the lowest of its lines. False if it stalls."""
+        track = self.course.resistance_under((low + high) / 2) if self.vehicle.traction else 0
         while high - self.place > 1e-7:
-            square = self.speed**2
-            now = [(value + slope * (self.place - low), slope) for value, slope in lines]
-            pull, length = self._pull((low + high) / 2, high - self.place)
-            bound = [slope for value, slope in now if value - square < 1e-5]
-            over = [(value, slope) for value, slope in now if value - square < -1e-3]
-            slope = -2 * rate if over else max(min([2 * pull, *bound]), -2 * rate)
+            square, run = self.speed**2, self.place - low
+            pull, length = self._pull(track, high - self.place)
+            slope, gaps = 2 * pull, []  # of the squared speed: how far each line is above it
+            for value, own in lines:
+                gap = value + own * run - square
+                if gap < -1e-3:
+                    slope = -inf
+                elif gap < 1e-5 and own < slope:
+                    slope = own
+                if gap > 1e-5 or gap < -1e-5:
+                    gaps.append((gap, own))
+            if slope < -2 * rate:
+                slope = -2 * rate
             if self.speed < 1e-3 and slope <= 0:
                 self.result.stalled = pull <= 0
                 if self.result.stalled or high - self.place > TINY_M:
@@ -196,14 +216,14 @@ class _Driver:
                 break
             if slope != 2 * pull and (slope < 0 or not self.vehicle.traction or pull > 0):
                 length = high - self.place
-            for value, own in now:
-                if abs(value - square) > 1e-5 and (value - square) * (slope - own) > 0:
-                    length = min(length, (value - square) / (slope - own))
+            for gap, own in gaps:
+                if gap * (slope - own) > 0 and gap / (slope - own) < length:
+                    length = gap / (slope - own)
             if slope >= 0 or slope == 2 * pull:
                 self.braking_since = None
             elif self.braking_since is None:
                 self.braking_since = self.time
-            self.move(min(length, square / -slope if slope < 0 else inf), slope / 2)
+            self.move(min(length, square / -slope) if slope < 0 else length, slope / 2)
         self.place = high
         return True
 

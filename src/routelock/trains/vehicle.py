@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any, Literal
 
 from routelock.trains.dynamics import Traction, acceleration_of
@@ -29,7 +30,7 @@ class Vehicle:
 
     def pull(self, speed: float, track: float) -> float:
         """The highest acceleration. Constant rates take no notice of the track."""
-        most = self.acceleration or float("inf")
+        most = self.acceleration or inf
         if not self.traction:
             return most
         return min(

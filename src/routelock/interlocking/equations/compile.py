@@ -1,5 +1,7 @@
 """A plan as equations."""
 
+from functools import cached_property
+
 from routelock.interlocking.equations import call_ons, flanks
 from routelock.interlocking.equations.blocks import Blocks
 from routelock.interlocking.equations.crossings import Crossings
@@ -9,6 +11,7 @@ from routelock.interlocking.equations.points import Points
 from routelock.interlocking.equations.routes import Routes
 from routelock.interlocking.equations.signals import Signals
 from routelock.interlocking.equations.wires import Wires
+from routelock.interlocking.logic.recall import WatchedMachine
 from routelock.interlocking.site import Site
 
 
@@ -36,3 +39,8 @@ class Logic:
             alarm.follows(
                 c.sensor("platform switch", name) | alarm & ~c.command("reset platform", name)
             )
+
+    @cached_property
+    def at_start(self) -> WatchedMachine:
+        """Never run itself: each interlocking takes a twin."""
+        return WatchedMachine(self.circuit)

@@ -32,10 +32,11 @@ def once(method: F) -> F:
 
     @wraps(method)
     def remembered(owner: Any, *arguments: Hashable) -> Any:
-        key = method, arguments
-        if key not in owner.made:
-            owner.made[key] = method(owner, *arguments)
-        return owner.made[key]
+        try:
+            return owner.made[method, arguments]
+        except KeyError:
+            pass
+        return owner.made.setdefault((method, arguments), method(owner, *arguments))
 
     return remembered  # type: ignore[return-value]
 
@@ -195,6 +196,7 @@ class Wires:
     def selected(self, end: Destination, overlap: str) -> Wire:
         return self.c.latch("selected", *end, overlap)
 
+    @once
     def kept(self, end: Destination, overlap: str) -> Wire:
         return self.selected(end, overlap) & self.destination(end)
 

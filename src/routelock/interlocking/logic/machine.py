@@ -1,10 +1,8 @@
 """Run a circuit. Each gate counts its false inputs, so only what changes is visited."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, MutableSequence
 
 from routelock.interlocking.logic.circuit import Circuit, Wire
-
-_MOST_CYCLES = 1000
 
 
 class Machine:
@@ -19,10 +17,9 @@ class Machine:
                 needed.add(node)
         self.value = bytearray(size)
         self._fed: list[list[int]] = [[] for _ in range(2 * size)]  # by literal
-        self._false = [0] * size
+        # Each gate's false inputs. A leaf that is false counts as one.
+        self._false: MutableSequence[int] = [int(not inputs) for inputs in gates]
         self._loads: dict[int, list[int]] = {}  # for a node, the latches that follow it
-        self._watchers: dict[int, list[tuple[int, Callable[[bool], object]]]] = {}
-        self._seen = bytearray(size)
         self._touched: list[int] = []
         self._flagged = bytearray(size)  # it has a latch or a watcher behind it
         rising = []
@@ -45,12 +42,6 @@ class Machine:
             inputs = self.circuit.gates[wire.literal >> 1]
             true = bool(inputs) and all(self[Wire(self.circuit, each)] for each in inputs)
             return true != wire.literal & 1
-
-    def watch(self, wire: Wire, tell: Callable[[bool], object]) -> None:
-        """`tell` hears of each change, once a cycle has ended."""
-        node = wire.literal >> 1
-        self._watchers.setdefault(node, []).append((wire.literal & 1, tell))
-        self._flagged[node], self._seen[node] = 1, self.value[node]
 
     def _spread(self, pending: list[int]) -> None:
         """Each pending node is to be turned over, if it is a leaf or its count says so."""
@@ -95,24 +86,15 @@ class Machine:
         self._spread(changed)
         touched, self._touched = self._touched, []
         self._due = {n for node in touched[earlier:] for n in self._loads.get(node, ())}
-        for node in touched:
-            if node in self._watchers and self._seen[node] != value[node]:
-                self._seen[node] = value[node]
-                for negated, tell in self._watchers[node]:
-                    tell(value[node] != negated)
+        self._cycled(touched)
         return any_change
 
-    def settle(self, pulse: Wire | None = None) -> None:
-        self.cycle(pulse)
-        for _ in range(_MOST_CYCLES):
-            if not self._due or not self.cycle():
-                return
-        raise RuntimeError("the equations do not come to rest")
+    def _cycled(self, touched: list[int]) -> None:
+        """These flagged nodes turned over in the cycle, some of them back again too."""
 
     def saved(self) -> tuple[bytes, list[int], set[int]]:
-        """The state between two cycles. Watchers are not told when it is restored."""
+        """The state between two cycles."""
         return bytes(self.value), list(self._false), set(self._due)
 
     def restore(self, state: tuple[bytes, list[int], set[int]]) -> None:
         self.value[:], self._false[:], self._due = state[0], state[1], set(state[2])
-        self._seen[:] = self.value

@@ -27,7 +27,11 @@ class Clock:
         return self.now_ms / 1000
 
     def after(self, seconds: float, action: Callable[[], object]) -> Due:
-        due = Due(self.now_ms + max(round(seconds * 1000), 0), action)
+        return self.at(self.now_ms + round(seconds * 1000), action)
+
+    def at(self, at_ms: int, action: Callable[[], object]) -> Due:
+        """At once, if that time has passed."""
+        due = Due(at_ms if at_ms > self.now_ms else self.now_ms, action)
         heappush(self._queue, (due.at_ms, next(self._order), due))
         return due
 

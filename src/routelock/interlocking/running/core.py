@@ -5,7 +5,6 @@ from functools import partial
 
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name, Timer, Wire
-from routelock.interlocking.logic.machine import Machine
 from routelock.interlocking.running.clock import Clock, Due
 
 
@@ -19,7 +18,8 @@ class Core:
             logic.wires,
             logic.circuit,
         )
-        self.machine, self.clock = Machine(logic.circuit), Clock()
+        self.machine, self.clock = logic.at_start.twin(), Clock()
+        self._reports: list[int] = []
         self.running: dict[Name, Due] = {}  # the timers
         self.at_rest: list[Callable[[], None]] = []  # each runs after every change
         self._reacting = self._again = False
@@ -64,14 +64,15 @@ class Core:
     def put(self, value: bool, *name: str) -> None:
         """A report that takes effect with the next."""
         if sensor := self.circuit.sensors.get(name):
-            self.machine.put(sensor, value)
+            self._reports.append(sensor.literal ^ (not value))
 
     def report(self, value: bool, *name: str) -> None:
         self.put(value, *name)
         self._settle(None)
 
     def _settle(self, pulse: Wire | None) -> None:
-        self.machine.settle(pulse)
+        reports, self._reports = self._reports, []
+        self.machine.settle(reports, pulse)
         self._again = True
         if self._reacting:
             return
