@@ -6,7 +6,7 @@ BIN := .venv/bin
 # The stamp is written last, so an interrupted install is done again.
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -e '.[dev]'
 	$(BIN)/python -m compileall -q src
 	touch $@
 

@@ -15,7 +15,8 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import routelock
-from routelock.api.proving import cores, load_subject, prove
+from routelock.api.proving import cores, prove
+from routelock.api.subjects import load_subject
 from routelock.check.verdict import check
 from routelock.design.network import Network
 from routelock.design.routes.buttons import Buttons

@@ -1,9 +1,16 @@
 """Chromium, for the tests of pages."""
 
+import gc
 import os
 import shutil
 
 import pytest
+
+
+def pytest_collection_finish():
+    """Sweeping the collected tests again and again would take a good part of the run."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="module")

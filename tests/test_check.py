@@ -28,10 +28,15 @@ FLIP = {"left": "right", "right": "left", "on": "off", "off": "on"}
 
 @pytest.fixture
 def verdict(tmp_path):
+    rulebook = rules()
+
     def verdict(data, plan, severity="error"):
         (tmp_path / "plan.json").write_text(json.dumps(plan))
         found = check(
-            layout_of(data), rules(), read_plan(tmp_path / "plan.json"), needless=severity == "note"
+            layout_of(data),
+            rulebook,
+            read_plan(tmp_path / "plan.json"),
+            needless=severity == "note",
         )
         return "\n".join(str(finding) for finding in found if finding.severity == severity)
 
@@ -71,11 +76,12 @@ def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict):
             data, overlaps=["optimal", "staged", "routes", "distance"][seed % 4], max_variants=2
         )
         choices, chance, oracle = list(mutations(plan)), random.Random(seed), Oracle(data, plan)
+        assert next(oracle.unsafe(plan), None) is None
         for _ in range(25 if choices else 0):
-            mutant = copy.deepcopy(plan)
+            mutant = json.loads(json.dumps(plan))
             for path, item in chance.choices(choices, k=chance.choice([1, 1, 3])):
                 mutate(mutant, path, item, chance)
-            said, truth = verdict(data, mutant), next(oracle.unsafe(mutant), None)
+            said, truth = verdict(data, mutant), next(oracle.unsafe(mutant, plan), None)
             assert said or not truth, (seed, truth)
             assert truth or "[check-meeting]" not in said, (seed, said)
             unsafe += bool(truth)

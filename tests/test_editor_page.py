@@ -21,8 +21,10 @@ def stroke(page, *points):
 
 def along(page, track, share, aside=0):
     """A place on the level part of a track, which for a loop is its top."""
-    box = page.locator(f'[data-name="track {track}"]').evaluate(
-        "line => line.getBoundingClientRect().toJSON()"
+    # Found and measured in one go, as the final drawing may replace the provisional one between.
+    box = page.evaluate(
+        "name => document.querySelector(name).getBoundingClientRect().toJSON()",
+        f'#drawing [data-name="track {track}"]',
     )
     return box["x"] + box["width"] * share, box["y"] + aside
 

@@ -4,6 +4,7 @@ import csv
 import hashlib
 import json
 import os
+import re
 from itertools import combinations, product
 
 import openpyxl
@@ -37,7 +38,8 @@ def test_each_example_is_clean_and_gives_the_same_bytes_every_time(tmp_path, exa
         done = command(
             "design", example, "--out", tmp_path / run, env=os.environ | {"PYTHONHASHSEED": run}
         )
-        assert (done.returncode, done.stderr) == (0, "")
+        complaints = re.sub(r"\[ *\d+ s\] .*\n", "", done.stderr)  # a slow run shows its progress
+        assert (done.returncode, complaints) == (0, "")
     first, second = (
         {p.name: p.read_bytes() for p in (tmp_path / run).rglob("*.*")} for run in "12"
     )

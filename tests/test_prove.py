@@ -8,7 +8,8 @@ import subprocess
 
 import pytest
 
-from routelock.api.proving import load_subject, prove
+from routelock.api.proving import model_of, prove
+from routelock.api.subjects import load_subject
 from routelock.design.steps import Options
 from routelock.interlocking.equations.crossings import Crossings
 from routelock.interlocking.equations.points import Points
@@ -48,9 +49,9 @@ def test_a_request_passed_on_keeps_the_flank():
 
 
 def refutation(own):
-    verdict = own.model().prove()
+    verdict = model_of(own).prove()
     assert verdict.result == "refuted", verdict.doubts[:3]
-    model = own.model()
+    model = model_of(own)
     assert Playback(model.world, model.hazards, None).play(verdict.trace).words == verdict.hazard
     return verdict
 
@@ -150,8 +151,8 @@ def test_abc_agrees(tmp_path, damaged, answer):
     if damaged:
         plan = next(p for sort, _, p in mutants(plan) if sort == "point")
     own = subject(data, plan=plan)
-    assert own.model().prove().result == ("refuted" if damaged else "proved")
-    (tmp_path / "model.aig").write_bytes(own.model().aiger())
+    assert model_of(own).prove().result == ("refuted" if damaged else "proved")
+    (tmp_path / "model.aig").write_bytes(model_of(own).aiger())
     line = ["berkeley-abc", "-c", "read model.aig; scleanup; pdr -T 100"]
     done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert answer in done.stdout, done.stdout

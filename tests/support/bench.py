@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from routelock.api.proving import subject_of
 from routelock.api.running import started
+from routelock.api.subjects import subject_of
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.running.actions import Order
 from routelock.interlocking.running.indications import Indications

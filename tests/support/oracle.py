@@ -124,9 +124,20 @@ class Oracle:
             for a, b in product(parts(first, second), parts(second, first))
         )
 
-    def unsafe(self, plan):
+    def unsafe(self, plan, sound=None):
+        """Pairs that are just as in a `sound` plan are not tried again."""
+
+        def rows(own):
+            return [[movements(own, r, mode) for mode in ("short", "long")] for r in own["routes"]]
+
+        before = rows(sound) if sound else [None] * len(plan["routes"])
+        same = {
+            r["id"] for r, a, b in zip(plan["routes"], rows(plan), before, strict=True) if a == b
+        }
         for mode in ("short", "long"):
             for a, b in combinations(plan["routes"], 2):
+                if a["id"] in same and b["id"] in same:
+                    continue
                 for first, second in product(movements(plan, a, mode), movements(plan, b, mode)):
                     if not excluded(first, second) and self.meet(first, second, mode):
                         yield mode, a["id"], b["id"]

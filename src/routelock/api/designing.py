@@ -10,6 +10,7 @@ from pathlib import Path
 from routelock.api.output import staged
 from routelock.base.cells import write_csv
 from routelock.base.findings import Finding, by_severity, refuse
+from routelock.base.progress import Announce, silently
 from routelock.base.version import __version__
 from routelock.check.theirs import check_theirs
 from routelock.check.verdict import check
@@ -71,22 +72,39 @@ def rulebook_for(
 
 
 def design_file(
-    path: Path, chosen_rulebook: AnyPath | None, options: Options, area: Area = WHOLE
+    path: Path,
+    chosen_rulebook: AnyPath | None,
+    options: Options,
+    area: Area = WHOLE,
+    announce: Announce = silently,
 ) -> Designed:
+    announce("Reading the layout")
     with without_collector():
-        return design_source(path, read_layout(path, area), chosen_rulebook, options)
+        return design_source(path, read_layout(path, area), chosen_rulebook, options, announce)
 
 
 def design_source(
-    path: Path, source: Source, chosen_rulebook: AnyPath | None, options: Options
+    path: Path,
+    source: Source,
+    chosen_rulebook: AnyPath | None,
+    options: Options,
+    announce: Announce = silently,
 ) -> Designed:
-    return design_under(path, source, *rulebook_for(source, path, chosen_rulebook), options)
+    return design_under(
+        path, source, *rulebook_for(source, path, chosen_rulebook), options, announce
+    )
 
 
 def design_under(
-    path: Path, source: Source, rulebook: Rulebook, notes: list[Finding], options: Options
+    path: Path,
+    source: Source,
+    rulebook: Rulebook,
+    notes: list[Finding],
+    options: Options,
+    announce: Announce = silently,
 ) -> Designed:
-    plan = design(source.layout, rulebook, options, str(path), source.theirs)
+    plan = design(source.layout, rulebook, options, str(path), source.theirs, announce)
+    announce("Checking the tables")
     findings = (*check(source.layout, rulebook, plan), *source.findings, *notes, *plan.findings)
     origin = replace(plan.origin, file=path.name, sha256=source.sha256, version=__version__)
     return Designed(
@@ -95,7 +113,11 @@ def design_under(
 
 
 def write_package(
-    designed: Designed, folder: Path, only_plan: bool, language: Language = "en"
+    designed: Designed,
+    folder: Path,
+    only_plan: bool,
+    language: Language = "en",
+    announce: Announce = silently,
 ) -> list[str]:
     """Returns the names of the files written."""
     from routelock.report.conflicts import NAMES
@@ -105,14 +127,17 @@ def write_package(
         [] if only_plan else [f"tables/{name}.csv" for name in (*NAMES, *OPTIONAL, "comparison")]
     )
     with without_collector(), staged(folder, [designed.path], outdated) as scratch:
+        announce("Writing plan.json")
         with (scratch / "plan.json").open("w", encoding="utf-8", newline="\n") as file:
             file.writelines(plan_lines(designed.plan))
         if not only_plan:
-            write_documents(designed, scratch, Phrases(language))
+            write_documents(designed, scratch, Phrases(language), announce)
         return sorted(path.name + "/" * path.is_dir() for path in scratch.iterdir())
 
 
-def write_documents(designed: Designed, folder: Path, say: Phrases) -> None:
+def write_documents(
+    designed: Designed, folder: Path, say: Phrases, announce: Announce = silently
+) -> None:
     from routelock.report.conflicts import conflict_tables
     from routelock.report.control_tables import control_tables, supporting_tables
     from routelock.report.drawing.dependency_plan import DependencyPlan
@@ -122,13 +147,16 @@ def write_documents(designed: Designed, folder: Path, say: Phrases) -> None:
     from routelock.report.page.html import report_page
     from routelock.report.workbook import write_workbook
 
+    announce("Listing the conflicts")
     plan = designed.plan
     tables = [*control_tables(plan), *conflict_tables(plan), *supporting_tables(plan)]
     tables = [translated(table, say) for table in tables]
+    announce(f"Writing {sum(len(table.rows) for table in tables):,} rows of tables")
     write_workbook(plan, tables, folder / "tables.xlsx", say)
     (folder / "tables").mkdir()
     for table in tables:
         write_csv(folder / "tables" / f"{table.name}.csv", table.as_text())
+    announce("Drawing the plans")
     layout, drawings = designed.source.layout, folder / "drawings"
     drawings.mkdir()
     schematic = Schematic(layout, plan, say)
@@ -139,6 +167,7 @@ def write_documents(designed: Designed, folder: Path, say: Phrases) -> None:
         (drawings / f"{name}.svg").write_bytes(as_svg(drawing.shapes).encode())
         write_dxf(drawing.shapes, drawings / f"{name}.dxf")
         write_pdf(drawing.shapes, drawings / f"{name}.pdf")
+    announce("Writing the report")
     (folder / "report.html").write_bytes(report_page(plan, schematic, tables, say).encode())
 
 

@@ -5,41 +5,18 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from routelock.api.designing import AnyPath, Options, design_source, rulebook_to_check_by
 from routelock.api.output import staged
+from routelock.api.subjects import Subject
 from routelock.base.files import decode, read_bytes
 from routelock.base.findings import Fault, Finding, InputError, assumed, refuse
 from routelock.base.validation import require_format
-from routelock.check.ground import Ground
-from routelock.check.lengths import Lengths
-from routelock.check.routes import name_faults
-from routelock.check.verdict import with_gaps_filled
-from routelock.formats.plan_file import read_plan
-from routelock.formats.read import read_layout
-from routelock.interlocking.elements import Destination, UnfitPlanError
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.proof.liveness import dead_routes
 from routelock.interlocking.proof.playback import Playback
 from routelock.interlocking.proof.verdict import Model, Progress, Verdict
-from routelock.interlocking.site import Site
-from routelock.layout.ids import SignalId
-from routelock.layout.model import Layout
-from routelock.plan.model import MODES, Mode, Plan
-from routelock.rulebook.model import Rulebook
 
 TRACE_FORMAT = 1
-
-
-@dataclass(frozen=True)
-class Subject:
-    """A plan on its layout, ready to run."""
-
-    site: Site
-    lengths: dict[Destination, dict[Mode, int]]
-
-    def model(self) -> Model:
-        return Model(Logic(self.site), self.lengths)
 
 
 @dataclass(frozen=True)
@@ -49,35 +26,8 @@ class Proof:
     findings: tuple[Finding, ...]
 
 
-def subject_of(layout: Layout, rulebook: Rulebook, plan: Plan, file: str = "plan") -> Subject:
-    """Overruns are as long as the rulebook says, whatever the plan claims."""
-    layout = with_gaps_filled(layout, rulebook)
-    ground, mend = Ground(layout, rulebook, plan), "Give the plan of this layout."
-    if unfit := [*ground.section_faults(), *name_faults(ground, plan)]:
-        raise InputError(file, [Fault(f.object, f.message, mend) for f in unfit])
-    required = Lengths(ground).required_mm
-    lengths = {
-        (route.end, route.kind): {mode: required(signal, route.kind, mode) for mode in MODES}
-        for route in plan.routes
-        if (signal := layout.signals.get(SignalId(route.end)))
-    }
-    overruns = [(SignalId(end), mm) for (end, _), each in lengths.items() for mm in each.values()]
-    try:
-        return Subject(Site(layout, rulebook, plan, overruns), lengths)
-    except UnfitPlanError as error:
-        raise InputError(file, [Fault("plan", str(error), mend)]) from None
-
-
-def load_subject(
-    path: Path, plan_path: Path | None, chosen: AnyPath | None, options: Options
-) -> Subject:
-    source = read_layout(path)
-    if plan_path is None:
-        designed = design_source(path, source, chosen, options)
-        return subject_of(source.layout, designed.rulebook, designed.plan, str(path))
-    plan = read_plan(plan_path)
-    rulebook, _ = rulebook_to_check_by(source, path, plan, plan_path, chosen)
-    return subject_of(source.layout, rulebook, plan, str(plan_path))
+def model_of(subject: Subject) -> Model:
+    return Model(Logic(subject.site), subject.lengths)
 
 
 def cores() -> int:
@@ -86,7 +36,7 @@ def cores() -> int:
 
 def prove(subject: Subject, workers: int = 1, progress: Progress | None = None) -> Proof:
     site = subject.site
-    verdict = subject.model().prove(workers, progress)
+    verdict = model_of(subject).prove(workers, progress)
     findings = [
         assumed(f"rulebook {site.rulebook.name}", f"'{part}' as under hev")
         for part in site.borrowed
@@ -145,7 +95,7 @@ def trace_in(content: bytes, file: str) -> list[Name]:
 
 
 def playback_of(subject: Subject, events: list[Name], file: str) -> Playback:
-    model = subject.model()
+    model = model_of(subject)
     unknown = [(n, e) for n, e in enumerate(events, 1) if e not in model.world.events]
     if unknown:
         mend = "Replay it on the layout and plan that it was found on."

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from routelock.api.designing import Options, without_collector
 from routelock.api.output import staged
-from routelock.api.proving import Subject, load_subject
+from routelock.api.subjects import Subject, load_subject
 from routelock.base.cells import write_csv
 from routelock.base.findings import Finding, some
 from routelock.check.verdict import check

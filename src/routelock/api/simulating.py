@@ -8,6 +8,7 @@ from typing import Any
 from routelock.api.designing import without_collector
 from routelock.api.scenarios import inputs_of, open_service, write_study
 from routelock.base.findings import Finding, Severity, assumed, by_severity
+from routelock.base.progress import Announce, silently
 from routelock.base.units import plain
 from routelock.traffic.collisions import collisions
 from routelock.traffic.results import Incident, Overrun
@@ -125,9 +126,13 @@ def _overrun_findings(overruns: list[Overrun], asked: bool) -> Iterator[Finding]
         yield Finding("warning" if asked else "note", "overrun", f"vehicle {vehicle}", message)
 
 
-def simulate(path: Path, out: Path, only_summary: bool = False) -> Outcome:
+def simulate(
+    path: Path, out: Path, only_summary: bool = False, announce: Announce = silently
+) -> Outcome:
+    announce("Designing the tables")
     service = open_service(path)
     vehicles = _studied(service)
+    announce(f"Running {len(service.scenario.workings):,} workings")
     with without_collector():
         run = Simulation(service).run()
         incidents = sorted([*run.incidents, *collisions(run.trains)], key=lambda each: each.time)
@@ -152,6 +157,7 @@ def simulate(path: Path, out: Path, only_summary: bool = False) -> Outcome:
     from routelock.report.table import Table
     from routelock.traffic import equipment, overruns
 
+    announce("Studying overruns, and writing the report")
     survey, asked = service.survey, service.entry.overrun_study
     stops = overruns.study(survey, vehicles, (asked or StudyEntry()).late, run.mode)
     levels = {

@@ -1,6 +1,8 @@
 """Sets as Python integers: one bit for each member."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from functools import partial
 from typing import Generic, TypeVar
 
 T = TypeVar("T", bound=Hashable)
@@ -34,11 +36,13 @@ class Holders(dict[T, int], Generic[T]):
     """For each thing, the set of rows that hold it. A thing that nobody holds gives 0."""
 
     def __init__(self, rows: Iterable[Iterable[T]]) -> None:
-        found: dict[T, list[int]] = {}
-        for index, row in enumerate(rows):
+        listed = list(rows)
+        packed = defaultdict[T, bytearray](partial(bytearray, len(listed) // 8 + 1))
+        for index, row in enumerate(listed):
+            byte, bit = index >> 3, 1 << (index & 7)
             for thing in row:
-                found.setdefault(thing, []).append(index)
-        super().__init__((thing, bitset(indices)) for thing, indices in found.items())
+                packed[thing][byte] |= bit
+        super().__init__((thing, int.from_bytes(own, "little")) for thing, own in packed.items())
 
     def __missing__(self, thing: T) -> int:
         return 0

@@ -72,6 +72,11 @@ def marked_encoding(content: bytes) -> str | None:
     return None
 
 
+def is_archive(content: bytes) -> bool:
+    """A zip, as every modern workbook is, or an old Excel file."""
+    return content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+
+
 def decode(content: bytes, file: str, declared: str | None = None) -> tuple[str, str | None]:
     """The text, and the code page if one had to be assumed."""
     marked = marked_encoding(content)

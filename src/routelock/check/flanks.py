@@ -77,6 +77,8 @@ class FlankChecker:
         listed = {searches[n].port: n for n in flank.searches if n in searches}
         exposed = any([walk.unguarded or walk.open for _, walk in walks])  # noqa: C419
         for leg, walk in walks:
+            if not (exposed or walk.near or walk.passed_on) and walk.vacant <= checked:
+                continue
             problems = []
             if exposed:
                 problems += [f"it is not guarded: {why}" for why in walk.unguarded]

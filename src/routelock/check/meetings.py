@@ -103,9 +103,9 @@ class Meetings:
         for one, route in enumerate(self.routes):
             exposed = (self.met[one] & ~self.index.direct[one]) >> one << one
             for own in plan.choices(route, mode) if exposed else ():
-                for theirs, users in self._offers:
-                    others = users & exposed & self._permitted_by(own)
-                    if others and (
+                permitted = exposed & self._permitted_by(own)
+                for theirs, users in self._offers if permitted else ():
+                    if (others := users & permitted) and (
                         pair := self._witness(
                             own, 1 << one & self._permitted_by(theirs), theirs, others
                         )

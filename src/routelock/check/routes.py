@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
 
 from routelock.base.findings import Finding
 from routelock.check.ground import Footprint, Ground
@@ -169,7 +168,12 @@ class Tracer:
                     )
 
     def _sections(self, route: Route, shares: list[tuple[SectionId, int]]) -> Iterator[str]:
-        run = [(name, sum(mm for _, mm in same)) for name, same in groupby(shares, lambda s: s[0])]
+        run: list[tuple[SectionId, int]] = []
+        for share in shares:
+            if run and run[-1][0] == share[0]:
+                run[-1] = share[0], run[-1][1] + share[1]
+            else:
+                run.append(share)
         # A signal's detector may lie a little off it, which leaves a sliver in the next section.
         slivers = set()
         if len(run) > 1 and run[0][1] <= self.ground.tolerance_mm(before=False):

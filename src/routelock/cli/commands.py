@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs, so that `--help` is quick."""
 
+import gc
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,6 +9,7 @@ import typer
 
 from routelock.base.version import __version__
 from routelock.cli import batch, studies
+from routelock.cli.progress import Progress
 
 app = typer.Typer(
     add_completion=False,
@@ -94,8 +96,11 @@ def design(
     from routelock.cli import summary
 
     options = Options(ranking, overlaps, max_variants, add_detectors)
-    designed = design_file(layout, rulebook, options, Area(box, station, radius, railway))
-    written = write_package(designed, out, only is not None, lang)
+    area = Area(box, station, radius, railway)
+    gc.disable()  # for good: the command ends before a sweep would pay
+    with Progress() as progress:
+        designed = design_file(layout, rulebook, options, area, progress.step)
+        written = write_package(designed, out, only is not None, lang, progress.step)
     summary.of_design(designed.plan, out, written)
     raise typer.Exit(summary.exit_code(designed.plan.findings))
 
@@ -221,20 +226,21 @@ def prove(
     ] = None,
 ) -> None:
     """Prove that the tables, run as an interlocking, keep trains safe."""
-    from routelock.api import proving
+    from routelock.api import proving, subjects
     from routelock.api.designing import Options
     from routelock.cli import proofs, summary
 
     options = Options(overlaps=overlaps, add_detectors=add_detectors)
-    subject = proving.load_subject(layout, plan, rulebook, options)
+    subject = subjects.load_subject(layout, plan, rulebook, options)
     inputs = [layout, *([plan] if plan else [])]
     if aiger:
-        proving.write_file(aiger, subject.model().aiger(), inputs)
+        proving.write_file(aiger, proving.model_of(subject).aiger(), inputs)
     if replay:
         events, hazard = proving.replay(subject, replay)
         proofs.of_replay(events, hazard)
         raise typer.Exit(int(hazard is not None))
-    proof = proving.prove(subject, proving.cores(), summary.progress("Places checked"))
+    with Progress("Places checked") as progress:
+        proof = proving.prove(subject, proving.cores(), progress.count)
     if trace and proof.verdict.trace:
         proving.write_file(trace, proving.trace_bytes(proof.verdict), inputs)
     proofs.of_proof(proof)
@@ -295,12 +301,12 @@ def log(
     rulebook: Rulebook = None,
 ) -> None:
     """Search, export or replay an event log."""
-    from routelock.api import proving, running
+    from routelock.api import running, subjects
     from routelock.api.designing import Options
     from routelock.cli.summary import say
 
     if replay:
-        site = proving.load_subject(replay, plan, rulebook, Options()).site
+        site = subjects.load_subject(replay, plan, rulebook, Options()).site
         count, differing = running.first_difference(site, file, run)
         say(
             f"The replay differs. Logged: {differing[0]}. Now: {differing[1]}."

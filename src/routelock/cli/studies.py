@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from routelock.cli.progress import Progress
+
 if TYPE_CHECKING:
     from routelock.api.simulating import Outcome
 
@@ -31,7 +33,9 @@ def simulate(
     """Run a timetable through the interlocking, under train protection."""
     from routelock.api import simulating
 
-    _finish(simulating.simulate(scenario, out, only is not None), out)
+    with Progress() as progress:
+        outcome = simulating.simulate(scenario, out, only is not None, progress.step)
+    _finish(outcome, out)
 
 
 def capacity(
@@ -43,9 +47,10 @@ def capacity(
 ) -> None:
     """Find the headways, the loads and the bottleneck of a design."""
     from routelock.api import studies
-    from routelock.cli import summary
 
-    _finish(studies.capacity(scenario, out, against, summary.progress("Runs")), out)
+    with Progress("Runs") as progress:
+        outcome = studies.capacity(scenario, out, against, progress.count)
+    _finish(outcome, out)
 
 
 def yard(

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import TextIO
@@ -116,19 +116,3 @@ def of_changes(settings: Sequence[str], changes: Sequence[Change]) -> None:
     count = Counter(change.kind for change in changes)
     totals = ", ".join(f"{count[kind]:,} {kind}" for kind in ("added", "removed", "changed"))
     say(f"Rows: {totals}." if changes else "The tables are the same.")
-
-
-def progress(what: str) -> Callable[[int, int], None]:
-    """A counter on one line, for a person at a terminal."""
-
-    def show(done: int, total: int) -> None:
-        if sys.stderr.isatty():
-            line = f"{what}: {done:,} of {total:,}"
-            print(
-                f"\r{' ' * len(line) if done == total else line}\r",
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
-
-    return show

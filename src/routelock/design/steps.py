@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from routelock.base.findings import Finding, by_severity
+from routelock.base.progress import Announce, silently
 from routelock.base.units import to_mm
 from routelock.design import audit
 from routelock.design.dependencies.tables import with_dependencies
@@ -63,18 +64,22 @@ def design(
     options: Options,
     file: str = "layout",
     theirs: TheirDesign | None = None,
+    announce: Announce = silently,
 ) -> Plan:
     """The plan, not yet checked. `file` names the layout in errors about its pins."""
+    announce("Finding and ranking the routes")
     given = layout
     layout, assumptions = completed(given, rulebook, options.add_detectors)
     station = Station(layout, rulebook)
     network = Network(station)
     ranking = options.ranking or rulebook.ranking.method
     ranked = rank_routes(network, ranking, options.max_variants, file)
+    announce("Placing the via buttons")
     buttons = Buttons(network, ranked)
     ids = assemble.route_ids(ranked, buttons)
     listed = [(choice, variant) for choice in ranked.choices for variant in choice.simple]
 
+    announce(f"Protecting the flanks of {len(listed):,} routes")
     searcher = Searcher(network, _overruns_mm(station, ranked))
     links = dict.fromkeys((link, choice.kind) for choice, v in listed for link in v.path)
     flanks = Flanks(
@@ -86,6 +91,7 @@ def design(
     ]
 
     method, method_notes = _overlap_method(rulebook, options)
+    announce(f"Choosing the overlaps ({method})")
     index = RouteIndex(routes)
     paths = [variant.path for _, variant in listed]
     traffic = Traffic(station, index, paths)
@@ -142,6 +148,7 @@ def design(
             rulebook=rulebook.model_dump(mode="json"),
         ),
     )
+    announce("Working out the aspects, dependencies and rule checks")
     return with_rule_checks(given, station, with_dependencies(station, plan, paths), paths)
 
 

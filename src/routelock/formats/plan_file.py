@@ -51,7 +51,7 @@ def _as_json(thing: Any) -> dict[str, Any]:
 
 def plan_lines(plan: Plan) -> Iterator[str]:
     """One row a line, so that two plans can be compared as text."""
-    encode = json.JSONEncoder(ensure_ascii=False, default=_as_json).encode
+    encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, default=_as_json).encode
     parts = _as_json(plan)
     parts["sections"] = {n: [_Piece(*s[:3]) for s in pieces] for n, pieces in plan.sections.items()}
     parts["via_buttons"] = {name: _Button(track) for name, track in plan.via_buttons.items()}
@@ -125,45 +125,58 @@ def _hints(kind: type) -> dict[str, Any]:
 _Read = Callable[[Any, str], Any]
 
 
+def _is_due(field: dataclasses.Field[Any]) -> bool:
+    return field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
+
+
 class _Decoder:
     """Checks JSON against the plan's own type hints, so that the two cannot drift apart."""
 
     def __init__(self, faults: list[Fault]) -> None:
         self.faults = faults
         self._readers: dict[Any, _Read] = {}
+        self._fields: dict[type, list[tuple[str, str, _Read, bool]]] = {}
 
     def _fail(self, where: str, value: Any, wanted: str) -> None:
         self.faults.append(Fault(where.strip(), f"is {json.dumps(value)[:60]}", f"Write {wanted}."))
 
     def fields(self, kind: type, data: dict[str, Any], where: str) -> dict[str, Any]:
+        if kind not in self._fields:
+            self._fields[kind] = [
+                (name, key, self._reader(_hints(kind)[name], name.endswith("_mm")), _is_due(field))
+                for field, (name, key) in zip(dataclasses.fields(kind), _keys(kind), strict=True)
+            ]
         found = {}
-        for field, (name, key) in zip(dataclasses.fields(kind), _keys(kind), strict=True):
+        for name, key, read, due in self._fields[kind]:
             if key in data:
-                found[name] = self._reader(_hints(kind)[name], name.endswith("_mm"))(
-                    data[key], f"{where} {key}"
-                )
-            elif (
-                field.default is dataclasses.MISSING
-                and field.default_factory is dataclasses.MISSING
-            ):
+                found[name] = read(data[key], f"{where} {key}")
+            elif due:
                 self.faults.append(
                     Fault(where.strip() or "plan", f"'{key}' is missing", f"Add '{key}'.")
                 )
         return found
 
     def _reader(self, hint: Any, in_mm: bool = False) -> _Read:
+        hint = getattr(hint, "__supertype__", hint)
         if (hint, in_mm) not in self._readers:
             self._readers[hint, in_mm] = self._new_reader(hint, in_mm)
         return self._readers[hint, in_mm]
 
     def _new_reader(self, hint: Any, in_mm: bool) -> _Read:
-        hint = getattr(hint, "__supertype__", hint)
         origin, args = typing.get_origin(hint), typing.get_args(hint)
         if origin in (types.UnionType, typing.Union):
             inner = self._reader(args[0], in_mm)
             return lambda value, where: None if value is None else inner(value, where)
         if origin is tuple:
-            return self._list_of(self._reader(args[0]))
+            items = self._list_of(item := self._reader(args[0]))
+            if item is not self._reader(str):
+                return items
+            # Most of a plan is lists of names, which need no place worked out unless one is wrong.
+            return lambda value, where: (
+                tuple(value)
+                if type(value) is list and set(map(type, value)) <= {str}
+                else items(value, where)
+            )
         if origin is Mapping:
             return self._mapping_of(self._reader(args[0]), self._reader(args[1]))
         if dataclasses.is_dataclass(hint):

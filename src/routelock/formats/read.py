@@ -12,14 +12,14 @@ from functools import partial
 from pathlib import Path
 
 from routelock.base import document
-from routelock.base.files import decode, read_bytes, unpack
+from routelock.base.files import decode, is_archive, read_bytes, unpack
 from routelock.base.findings import Finding, InputError, refuse
 from routelock.formats import xml
 from routelock.formats.courses import with_course
 from routelock.formats.draft import Draft
 from routelock.formats.native.build import validated
 from routelock.formats.native.schema import LayoutFile
-from routelock.formats.osm.extract import Area, Extract, from_pbf, from_xml
+from routelock.formats.osm.extract import Area, Extract, from_pbf, from_xml, is_pbf
 from routelock.formats.osm.stations import areas_of
 from routelock.layout.model import Layout
 from routelock.plan.theirs import TheirDesign
@@ -63,7 +63,7 @@ def read_layout(path: Path, area: Area = WHOLE, content: bytes | None = None) ->
 def station_areas(path: Path, radius_m: float) -> dict[str, Callable[[], Source]] | None:
     """For a map, how to cut out each of its stations and halts. None for any other file."""
     content, file = read_bytes(path), str(path)
-    if content[4:15] == b"\n\tOSMHeader":
+    if is_pbf(content):
         extract = from_pbf(content, file)
     elif (
         xml.is_xml(content)
@@ -96,9 +96,9 @@ def _source(draft: Draft, path: Path, sha256: str) -> Source:
 
 def _draft(content: bytes, path: Path, area: Area) -> Draft:
     file = str(path)
-    if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+    if is_archive(content):
         return _from_archive(content, path, area)
-    if content[4:15] == b"\n\tOSMHeader":
+    if is_pbf(content):
         return _from_map(from_pbf(content, file), area, file)
     if xml.is_xml(content):
         text, code_page = xml.text_of(content, file)

@@ -38,13 +38,17 @@ def attach_buffer(draft: Draft, wanted: str, line: Line, track: str, at_m: float
     return name
 
 
+def attach_open_end(draft: Draft, wanted: str, line: Line, end: End) -> None:
+    name = attach(draft, wanted, line, {"": end}, type="line")
+    draft.assume(f"node {name}", "an open line, as the track ends with no buffer stop")
+
+
 def attach_open_ends(draft: Draft) -> None:
     """Every track end that is still free becomes an open line."""
     for track, record in draft.data.get("tracks", {}).items():
         for side in ("from", "to"):
             if side not in record:
-                name = attach(draft, f"{track}-{side}", None, {"": (track, side)}, type="line")
-                draft.assume(f"node {name}", "an open line, as the track ends with no buffer stop")
+                attach_open_end(draft, f"{track}-{side}", None, (track, side))
 
 
 def nearer_end(draft: Draft, track: str, at_m: float) -> End:

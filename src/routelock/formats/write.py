@@ -89,6 +89,12 @@ def write_foreign(
             "written"
         )
         notes.append(Finding("warning", "left-out", path.name, message))
+    if plan.overlaps:
+        message = (
+            "the railML lacks the overlaps' derailer locks and vacancy checks, and the conflicts "
+            "that only long overlaps cause"
+        )
+        notes.append(Finding("note", "left-out", path.name, message))
     returned = v3.read(xml.parse(xml.text_of(tree.text(), path.name)[0], path.name), path.name)
     path.write_bytes(tree.text(beside(returned)))
     return notes

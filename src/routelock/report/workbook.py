@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from functools import lru_cache
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -69,14 +70,19 @@ def _lines(row: Sequence[Cell], widths: Sequence[float]) -> int:
     most = 1
     for cell, width in zip(row, widths, strict=True):
         if isinstance(cell, str) and len(cell) > width:
-            lines, used = 1, 0.0
-            for word in cell[: int(width) * 2 * _MOST_LINES].split(" "):
-                if used and used + len(word) > width:
-                    lines, used = lines + 1, 0
-                lines += int(len(word) // (width + 1))
-                used += len(word) + 1
-            most = max(most, lines)
+            most = max(most, _wrapped(cell[: int(width) * 2 * _MOST_LINES], width))
     return most
+
+
+@lru_cache(maxsize=1 << 16)
+def _wrapped(text: str, width: float) -> int:
+    lines, used = 1, 0.0
+    for word in text.split(" "):
+        if used and used + len(word) > width:
+            lines, used = lines + 1, 0
+        lines += int(len(word) // (width + 1))
+        used += len(word) + 1
+    return lines
 
 
 class _Writer:

@@ -43,7 +43,8 @@ class StationJob:
         plan, files, result = designed.plan, {}, ""
         findings = list(plan.findings)
         if self.task == "prove":
-            from routelock.api.proving import prove, subject_of, trace_bytes
+            from routelock.api.proving import prove, trace_bytes
+            from routelock.api.subjects import subject_of
 
             proof = prove(subject_of(self.source.layout, self.rulebook, plan, self.file))
             findings[:0], result = proof.findings, proof.verdict.result
@@ -80,7 +81,7 @@ class DelaysJob:
     numbers: range
 
     def do(self) -> Done:
-        from routelock.api.proving import subject_of
+        from routelock.api.subjects import subject_of
         from routelock.interlocking.equations.compile import Logic
         from routelock.traffic.capacity.delays import one_run
         from routelock.traffic.service import Service

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from routelock.api.designing import Options
-from routelock.api.proving import load_subject, subject_of
 from routelock.api.scenarios import subject_for
+from routelock.api.subjects import load_subject, subject_of
 from routelock.api.workbench.drafts import Draft
 from routelock.api.workbench.project import Project
 from routelock.api.workbench.shift import Shift

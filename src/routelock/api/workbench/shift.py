@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from routelock.api import running
-from routelock.api.proving import Subject, playback_of, trace_in
+from routelock.api.proving import playback_of, trace_in
+from routelock.api.subjects import Subject
 from routelock.base.findings import refuse
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.proof.story import in_words

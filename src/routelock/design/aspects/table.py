@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from routelock.base.findings import Finding
 from routelock.base.units import metres, to_mm
@@ -19,6 +20,7 @@ _FULL, _STOP = math.inf, 0.0
 _SHORT = "shorter than the general braking distance: check whether the speed must be lower"
 
 
+@cache
 def _word(speed_kmh: float) -> str:
     return {_FULL: "max", _STOP: "stop"}.get(speed_kmh, f"{speed_kmh:g}")
 
@@ -49,6 +51,7 @@ class _Table:
         self.checks: dict[RuleCheck, None] = {}
         self.findings: dict[Finding, None] = {}
         self.shows: dict[str, set[float]] = {}  # each signal's proceed speeds
+        self._speeds: dict[tuple[float, float], list[float]] = {}
 
     def rows(self) -> tuple[Aspect, ...]:
         # A lowered speed is a new aspect for the signal before, which may lower that one too.
@@ -118,10 +121,12 @@ class _Table:
                 yield self._row(way, _word(state), state, remark)
 
     def _allowed(self, way: Way) -> list[float]:
-        # Without lamps to go by, points as fast as the line need no speed aspect.
-        fastest_kmh = max(way.line_kmh, *self.steps) if self.rules.braking else way.line_kmh
-        full = way.points_kmh >= fastest_kmh
-        return [_FULL] * full + [speed for speed in self.steps if speed <= way.points_kmh]
+        if (key := (way.line_kmh, way.points_kmh)) not in self._speeds:
+            # Without lamps to go by, points as fast as the line need no speed aspect.
+            fastest_kmh = max(way.line_kmh, *self.steps) if self.rules.braking else way.line_kmh
+            lower = [speed for speed in self.steps if speed <= way.points_kmh]
+            self._speeds[key] = [_FULL] * (way.points_kmh >= fastest_kmh) + lower
+        return self._speeds[key]
 
     def _row(
         self, way: Way, state: str, next_kmh: float, remark: str = "", brakes: bool = True

@@ -21,14 +21,17 @@ def releases_of(
     for route, path in zip(routes, paths, strict=True):
         if route.kind != "train" or route.end not in station.layout.signals:
             continue
-        stretches = (stretch for link in path for stretch in link.stretches)
-        pieces = [(name, part.length_mm) for s in stretches for name, part in sections.along(s)]
-        nodes = [way.node for link in path for way in link.ways]
-        last = pieces[-1][0] if pieces else route.sections[0]  # a route may have no length
-        free = sections.of_node(nodes[-1]) if nodes else None
+        backwards = (
+            (name, part.length_mm)
+            for link in reversed(path)
+            for stretch in reversed(link.stretches)
+            for name, part in reversed(sections.along(stretch))
+        )
+        last, length_mm = next(backwards, (route.sections[0], 0))  # a route may have no length
+        free = next((sections.of_node(k.ways[-1].node) for k in reversed(path) if k.ways), None)
         # With the signal inside the last point's section, there is none to be cleared first.
-        cleared, length_mm = None if free == last else free, 0
-        for name, piece_mm in reversed(pieces):
+        cleared = None if free == last else free
+        for name, piece_mm in backwards:
             if name == cleared if cleared else name != last:
                 break
             length_mm += piece_mm

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, filterfalse
 
 from routelock.base.bits import union
 from routelock.base.findings import Finding, some
 from routelock.base.units import metres, natural
 from routelock.design.flank.search import Asked, Found, Request, Searcher
-from routelock.layout.ids import Kind, Lock, MachineId, Port, SectionId, SignalId, opposite
+from routelock.layout.ids import KINDS, Kind, Lock, MachineId, Port, SectionId, SignalId, opposite
 from routelock.plan.exclusion import RouteIndex
 from routelock.plan.model import Flank, FlankSearch, Guard, Protection, Route, TwoWayGuard
 
@@ -42,12 +42,17 @@ class Flanks:
         self.searches: dict[str, FlankSearch] = {}
         self._requests = {(leg, kind): searcher.request(leg, kind) for leg, kind in legs}
         self._plain: dict[Request, Found] = {}  # as if no route were set
-        self._sides: dict[tuple[Request, int], _Side] = {}
+        self._sides: dict[Request, dict[int, _Side]] = {}  # by the route's locks that it meets
         self._asked_by: dict[Lock, dict[str, None]] = {}
         self._by_one_route: set[MachineId] = set()
         self._open: dict[tuple[str, str], dict[str, None]] = {}
         self._find_two_way_guards()
         self._file_plain_searches()
+        self._by_leg: dict[Kind, dict[Port, tuple[Request, int, dict[int, _Side]]]] = {
+            kind: {} for kind in KINDS
+        }
+        for (leg, kind), request in self._requests.items():
+            self._by_leg[kind][leg] = request, self._plain[request].met_bits, self._sides[request]
 
     def _file_plain_searches(self) -> None:
         for request in list(self._plain):
@@ -88,13 +93,13 @@ class Flanks:
 
     def _side(self, request: Request, own_bits: int) -> _Side:
         """Many routes share one search, as it depends only on the locks that it meets."""
-        key = request, own_bits & self._search(request).met_bits
-        if key not in self._sides:
-            found = self.searcher.search(*key) if key[1] else self._plain[request]
+        met, sides = own_bits & self._search(request).met_bits, self._sides.setdefault(request, {})
+        if met not in sides:
+            found = self.searcher.search(request, met) if met else self._plain[request]
             guards = tuple(dict.fromkeys(map(self._guard, found.guards)))
             signals, locks = tuple(found.signals), [asked.lock for asked in found.guards]
             protection = Protection(guards, signals, tuple(found.sections), tuple(found.open))
-            self._sides[key] = _Side(
+            sides[met] = _Side(
                 self._file(request, protection),
                 found,
                 protection,
@@ -105,7 +110,7 @@ class Flanks:
                 tuple(held.signal for held in signals),
                 tuple(held.signal for held in signals if held.barred),
             )
-        return self._sides[key]
+        return sides[met]
 
     def _file(self, request: Request, protection: Protection) -> str:
         """Keep a search as the reason for its locks. One that a route alters gets a number."""
@@ -152,11 +157,14 @@ class Flanks:
     ) -> Flank:
         """`route` is its id, kind, start and end."""
         name, kind, start, end = route
-        sides = [self._side(self._requests[leg, kind], own_bits) for leg in legs]
+        sides = [
+            known.get(own_bits & met_bits) or self._side(request, own_bits)
+            for request, met_bits, known in map(self._by_leg[kind].__getitem__, legs)
+        ]
         refused = self._settle(sides, own_bits)
 
         def locks(listed: Iterable[tuple[Lock, ...]]) -> Iterator[Lock]:
-            return (lock for lock in chain.from_iterable(listed) if lock not in refused)
+            return filterfalse(refused.__contains__, chain.from_iterable(listed))
 
         firm = dict(locks([side.firm for side in sides]))
         passable = dict(locks([side.passable for side in sides]))

@@ -69,6 +69,10 @@ def _whole(text: str | None) -> int:
         return 0
 
 
+def is_pbf(content: bytes) -> bool:
+    return content[4:15] == b"\n\tOSMHeader"
+
+
 def from_pbf(content: bytes, file: str) -> Extract:
     """Two passes, so that of a whole city only the railway's nodes are held."""
     import osmium

@@ -37,13 +37,15 @@ class Topology:
             node for plant in container.all("W_Kr_Anlage") for node in self._double_slip(plant)
         }
         self._buffers = {
-            wiring.nearer_end(draft, self.track[place.edge], place.at_m)
+            wiring.nearer_end(draft, self.track[place.edge], place.at_m): place.at_m
             for buffer in container.all("Gleis_Abschluss")
             for place in container.places(buffer)
         }
         for node, ends in self._at_node.items():
             if node not in slips:
                 self._node(node, ends)
+        for track, _ in self._buffers:
+            draft.leave_out(f"buffer stop on {track}", "the track carries on past it", serious=True)
         for track in self.inner:
             del draft.data["tracks"][track]
 
@@ -90,8 +92,12 @@ class Topology:
         own, ports = self.container.find(node, "TOP_Knoten"), dict(ends)
         line = None if own is None else xml.line(own)
         if len(ends) == 1:
-            kind = "buffer" if ends[0][1] in self._buffers else "line"
-            wiring.attach(self.draft, node[:8] or "end", line, {"": ends[0][1]}, type=kind)
+            if (end := ends[0][1]) in self._buffers:
+                wiring.attach_buffer(
+                    self.draft, node[:8] or "end", line, end[0], self._buffers.pop(end)
+                )
+            else:
+                wiring.attach_open_end(self.draft, node[:8] or "end", line, end)
         elif len(ends) == 2:
             wiring.attach(
                 self.draft,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from routelock.base.document import Record
-from routelock.base.files import read_bytes
+from routelock.base.files import is_archive, read_bytes
 from routelock.base.findings import Fault, Finding, InputError, assumed, refuse, suggest
 from routelock.base.units import plain
 from routelock.formats.sheets.sources import Sheet, from_csv, from_workbook
@@ -100,7 +100,7 @@ def _rows(sheet: Sheet, file: str) -> Iterator[tuple[int, dict[str, str]]]:
 def trains_in(path: Path, notes: list[Finding]) -> Record:
     """As a scenario's `trains`, with each row's line."""
     content, file, trains = read_bytes(path), str(path), Record()
-    packed = content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+    packed = is_archive(content)
     rows: dict[str, list[tuple[int, dict[str, str]]]] = {}
     for sheet in (
         from_workbook(content, path) if packed else [from_csv(path.name, content, path.parent)]

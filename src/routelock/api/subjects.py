@@ -1,0 +1,56 @@
+"""A plan on its layout, for the interlocking, the prover and the simulator."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from routelock.api.designing import AnyPath, Options, design_source, rulebook_to_check_by
+from routelock.base.findings import Fault, InputError
+from routelock.check.ground import Ground
+from routelock.check.lengths import Lengths
+from routelock.check.routes import name_faults
+from routelock.check.verdict import with_gaps_filled
+from routelock.formats.plan_file import read_plan
+from routelock.formats.read import read_layout
+from routelock.interlocking.elements import Destination, UnfitPlanError
+from routelock.interlocking.site import Site
+from routelock.layout.ids import SignalId
+from routelock.layout.model import Layout
+from routelock.plan.model import MODES, Mode, Plan
+from routelock.rulebook.model import Rulebook
+
+
+@dataclass(frozen=True)
+class Subject:
+    site: Site
+    lengths: dict[Destination, dict[Mode, int]]
+
+
+def subject_of(layout: Layout, rulebook: Rulebook, plan: Plan, file: str = "plan") -> Subject:
+    """Overruns are as long as the rulebook says, whatever the plan claims."""
+    layout = with_gaps_filled(layout, rulebook)
+    ground, mend = Ground(layout, rulebook, plan), "Give the plan of this layout."
+    if unfit := [*ground.section_faults(), *name_faults(ground, plan)]:
+        raise InputError(file, [Fault(f.object, f.message, mend) for f in unfit])
+    required = Lengths(ground).required_mm
+    lengths = {
+        (route.end, route.kind): {mode: required(signal, route.kind, mode) for mode in MODES}
+        for route in plan.routes
+        if (signal := layout.signals.get(SignalId(route.end)))
+    }
+    overruns = [(SignalId(end), mm) for (end, _), each in lengths.items() for mm in each.values()]
+    try:
+        return Subject(Site(layout, rulebook, plan, overruns), lengths)
+    except UnfitPlanError as error:
+        raise InputError(file, [Fault("plan", str(error), mend)]) from None
+
+
+def load_subject(
+    path: Path, plan_path: Path | None, chosen: AnyPath | None, options: Options
+) -> Subject:
+    source = read_layout(path)
+    if plan_path is None:
+        designed = design_source(path, source, chosen, options)
+        return subject_of(source.layout, designed.rulebook, designed.plan, str(path))
+    plan = read_plan(plan_path)
+    rulebook, _ = rulebook_to_check_by(source, path, plan, plan_path, chosen)
+    return subject_of(source.layout, rulebook, plan, str(plan_path))
