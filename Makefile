@@ -3,11 +3,11 @@ BIN := .venv/bin
 
 .PHONY: demo test lint schema
 
-# The stamp is written last, so an interrupted install is done again.
+# Compiling is quicker on all cores than by pip. The stamp comes last, so a broken install is redone.
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -e '.[dev]'
-	$(BIN)/python -m compileall -q src
+	-$(BIN)/python -m compileall -qq -j0 -x '/tests/' src .venv/lib
 	touch $@
 
 demo: .venv/installed

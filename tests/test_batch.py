@@ -49,6 +49,19 @@ def test_a_bad_station_fails_alone_and_a_second_run_redoes_only_what_changed(sta
     assert resumed == ["station 0.json", "station 3.json"] and json.loads(plans[1].read_text())
 
 
+def test_folders_within_are_searched_and_a_file_of_another_kind_is_named(tmp_path):
+    (line := tmp_path / "railway" / "line 1").mkdir(parents=True)
+    scenario_file(line, block_line(), {"1": train()})
+    command("convert", line / "layout.json", line / "sheets")
+    done = command("batch", line.parent, "--out", tmp_path / "out", *QUICK)
+    assert {text.split("] ")[1] for text in done.stderr.splitlines()} == {
+        "line 1/layout.json: clean",
+        "line 1/sheets: clean",
+        "line 1/scenario.json: bad input",
+    }
+    assert "is a scenario, not a layout" in (tmp_path / "out/summary.csv").read_text("utf-8")
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(stations, tmp_path):
     from distributed import LocalCluster
 

@@ -7,10 +7,12 @@ import pytest
 
 from routelock.api.studies import capacity
 from routelock.traffic.capacity import formulas
+from routelock.traffic.capacity.blocking import Recorded
+from routelock.traffic.capacity.compression import compress_as_run
 from routelock.traffic.capacity.study import study
 from support.bench import example
 from support.running import EXAMPLES, command
-from support.traffic import Run, block_line, double_line, scenario_file, service_of, train
+from support.traffic import SIX, Run, block_line, double_line, scenario_file, service_of, train
 
 FAST = {"max_speed": 90, "deceleration": 0.6}
 
@@ -95,6 +97,32 @@ def test_compression_keeps_a_crossing():
     }
     found = studied(example("passing-loop"), trains)
     assert found.starts["2"] <= 150 < found.headways["1", "2"].seconds
+
+
+def test_a_crossing_that_needs_the_loop_is_compressed_as_it_runs():
+    """Alone, both would take the through track, and so could not cross at all."""
+    trains = {
+        "1": train(
+            "West", "East", stops=[{"at": ["I", "II"], "dwell": 300}], every=900, until="06:45"
+        ),
+        "2": train("East", "West", 150, stops=[["I", "II"]], every=900, until="06:48"),
+    }
+    found = studied(example("passing-loop"), trains)
+    assert [f.rule for f in found.findings if f.rule != "assumed"] == ["compression"]
+    assert found.starts["2"] <= 150 < found.headways["1", "2"].seconds
+    # The pairs follow each other whole, and each takes longer than the first train's stop.
+    assert found.compressed_s == pytest.approx(4 * found.starts["3"], rel=0.05)
+    assert (
+        300
+        < found.starts["3"]
+        < found.headways["1", "2"].seconds + found.headways["2", "1"].seconds
+    )
+
+
+def test_compression_as_run_is_the_headway_and_the_time_to_ask_for_a_route():
+    run = Recorded(service_of(block_line(), {"1": train(), "3": train(after_s=600)})).run()
+    starts, seconds = compress_as_run(run, {"1": SIX, "3": SIX + 600})
+    assert starts == pytest.approx([0, 165 + 2], abs=0.5) and seconds == pytest.approx(334, abs=1)
 
 
 def test_random_delays_are_seeded_and_meet_the_exponential_law():

@@ -9,6 +9,7 @@ from routelock.api.output import staged
 from routelock.api.subjects import Subject
 from routelock.base.files import decode, read_bytes
 from routelock.base.findings import Fault, Finding, InputError, assumed, refuse
+from routelock.base.meanwhile import meanwhile
 from routelock.base.validation import require_format
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name
@@ -36,7 +37,9 @@ def cores() -> int:
 
 def prove(subject: Subject, workers: int = 1, progress: Progress | None = None) -> Proof:
     site = subject.site
-    verdict = model_of(subject).prove(workers, progress)
+    with meanwhile(lambda: list(dead_routes(site)), workers > 1) as dead:
+        verdict = model_of(subject).prove(workers, progress)
+        unworkable = [] if verdict.result == "refuted" else dead()
     findings = [
         assumed(f"rulebook {site.rulebook.name}", f"'{part}' as under hev")
         for part in site.borrowed
@@ -48,9 +51,7 @@ def prove(subject: Subject, workers: int = 1, progress: Progress | None = None) 
     findings += [
         Finding("warning", "undecided", "plan", f"not shown: {words}") for words in verdict.doubts
     ]
-    findings += [
-        Finding("warning", "dead-route", f"route {name}", why) for name, why in dead_routes(site)
-    ]
+    findings += [Finding("warning", "dead-route", f"route {name}", why) for name, why in unworkable]
     findings += [
         Finding("note", "dead-route", f"route {name}", "it has no length")
         for name in site.empty_routes

@@ -34,7 +34,8 @@ def batch(
         int, typer.Option(min=1, metavar="N", help="For each start and destination.")
     ] = 1000,
     radius: Annotated[
-        float, typer.Option(min=1, max=1e6, metavar="METRES", help="Around each station of a map.")
+        float,
+        typer.Option(min=1, max=1_000_000, metavar="METRES", help="Around each station of a map."),
     ] = 1500,
     jobs: Annotated[
         int | None,
@@ -45,10 +46,15 @@ def batch(
     ] = None,
     limit: Annotated[
         float | None,
-        typer.Option(min=0.01, max=1e6, metavar="SECONDS", help="Give a station up after so long."),
+        typer.Option(
+            min=0.01, max=1_000_000, metavar="SECONDS", help="Give a station up after so long."
+        ),
     ] = None,
 ) -> None:
-    """Design, check or prove many stations, or spread a scenario's random runs."""
+    """Design, check or prove many stations.
+
+    With --do delays it spreads a scenario's random runs. Run it again to resume.
+    """
     from routelock.api.batch import batches
     from routelock.api.proving import cores
     from routelock.cli.summary import say

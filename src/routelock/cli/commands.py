@@ -29,7 +29,7 @@ Rulebook = Annotated[
 Lang = Annotated[Literal["en", "hu"], typer.Option(help="English or Hungarian documents.")]
 Overlaps = Annotated[
     Literal["routes", "distance", "staged", "optimal"] | None,
-    typer.Option(help="How overlaps are formed."),
+    typer.Option(help="How overlaps are formed. By default as the rulebook says."),
 ]
 AddDetectors = Annotated[
     bool,
@@ -46,7 +46,7 @@ Station = Annotated[
     str | None, typer.Option(metavar="NAME", help="OpenStreetMap: the area around this station.")
 ]
 Radius = Annotated[
-    float, typer.Option(min=1, max=1e6, metavar="METRES", help="How far around --station.")
+    float, typer.Option(min=1, max=1_000_000, metavar="METRES", help="How far around --station.")
 ]
 Railway = Annotated[
     str | None, typer.Option(metavar="KIND", help="OpenStreetMap: rail, light_rail, subway...")
@@ -67,6 +67,8 @@ def _routelock(
 ) -> None:
     """A workbench for railway signalling design. It is a design aid, not certified equipment.
 
+    New here? Run 'routelock serve station.yaml' and draw one, or give 'routelock design' a file.
+
     Exit 0: done and clean. Exit 1: an error or a warning among the findings. Exit 2: bad input.
     """
 
@@ -77,7 +79,8 @@ def design(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")],
     rulebook: Rulebook = None,
     ranking: Annotated[
-        Literal["stepwise", "global"] | None, typer.Option(help="How default routes are chosen.")
+        Literal["stepwise", "global"] | None,
+        typer.Option(help="How default routes are chosen. By default as the rulebook says."),
     ] = None,
     overlaps: Overlaps = None,
     only: Annotated[Literal["plan"] | None, typer.Option(help="Write plan.json alone.")] = None,
@@ -91,7 +94,7 @@ def design(
     radius: Radius = 1500,
     railway: Railway = None,
 ) -> None:
-    """Write the control tables of a layout, and check them."""
+    """Write the control tables and drawings, and check them."""
     from routelock.api.designing import Area, Options, design_file, write_package
     from routelock.cli import summary
 
@@ -111,7 +114,7 @@ def check(
     plan: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[PLAN]", help="A plan.json. Without it, the layout file's own routes."
+            metavar="PLAN", help="A plan.json. Without it, the layout file's own routes."
         ),
     ] = None,
     rulebook: Rulebook = None,
@@ -136,13 +139,13 @@ def explain(
     other: Annotated[
         str | None,
         typer.Argument(
-            metavar="[OTHER]",
+            metavar="OTHER",
             help="A route: why the two conflict. A point, signal or section: why it is needed.",
         ),
     ] = None,
     rulebook: Rulebook = None,
 ) -> None:
-    """Say why a route is the default, locks an object, or excludes another."""
+    """Say why a route has its rank, its locks or a conflict."""
     from routelock.api import asking
     from routelock.cli import summary
 
@@ -152,7 +155,7 @@ def explain(
 @app.command()
 def diff(
     old: Annotated[Path, typer.Argument(metavar="OLD", help="A plan.json or a layout.")],
-    new: Annotated[Path, typer.Argument(metavar="NEW", help="Likewise.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The one to compare it with.")],
     rulebook: Rulebook = None,
 ) -> None:
     """List the rows of the tables that differ. Exit 1 if any do."""
@@ -201,7 +204,7 @@ def convert(
 
 
 @app.command()
-def rulebook(name: Annotated[Literal["mav", "hev"], typer.Argument(metavar="mav|hev")]) -> None:
+def rulebook(name: Annotated[Literal["mav", "hev"], typer.Argument(metavar="NAME")]) -> None:
     """Print a built-in rulebook, to copy and edit."""
     from routelock.rulebook.load import built_in_text
 
@@ -270,7 +273,7 @@ def serve(
     radius: Radius = 1500,
     railway: Railway = None,
 ) -> None:
-    """Open the workbench: a layout editor, and the operator panel of its interlocking."""
+    """Open the layout editor and the operator panel in a browser."""
     from routelock.api.designing import Area
     from routelock.cli.serving import serve_workbench
 
@@ -289,15 +292,19 @@ def log(
         int | None, typer.Option(min=1, max=10**9, metavar="N", help="Rows of this run.")
     ] = None,
     since: Annotated[
-        datetime | None, typer.Option(metavar="TIME", help="As 2026-12-20T06:00:00.")
+        datetime | None,
+        typer.Option(metavar="TIME", help="Rows from then on, as 2026-12-20T06:00:00."),
     ] = None,
-    until: Annotated[datetime | None, typer.Option(metavar="TIME", help="Likewise.")] = None,
+    until: Annotated[datetime | None, typer.Option(metavar="TIME", help="Rows up to then.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write the rows here.")] = None,
     replay: Annotated[
         Path | None,
         typer.Option(metavar="LAYOUT", help="Run the log's inputs again, and compare the events."),
     ] = None,
-    plan: PlanFile = None,
+    plan: Annotated[
+        Path | None,
+        typer.Option("--plan", metavar="PLAN", help="With --replay: the plan that ran."),
+    ] = None,
     rulebook: Rulebook = None,
 ) -> None:
     """Search, export or replay an event log."""

@@ -30,7 +30,7 @@ def simulate(
         Literal["summary"] | None, typer.Option(help="Write summary.json alone.")
     ] = None,
 ) -> None:
-    """Run a timetable through the interlocking, under train protection."""
+    """Run a timetable through the interlocking."""
     from routelock.api import simulating
 
     with Progress() as progress:

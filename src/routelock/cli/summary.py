@@ -14,7 +14,7 @@ from routelock.report.diff import Change
 from routelock.report.title import status
 
 _SHOWN_OF_A_RULE = 5
-_NOTES_SHOWN = ("list-cut", "work-limit", "optimum", "overlap-form", "comparison")
+_NOTES_SHOWN = ("list-cut", "work-limit", "optimum", "overlap-form", "comparison", "compression")
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
@@ -97,7 +97,11 @@ def of_study(
 ) -> None:
     for line in lead:
         say(line)
-    _findings(findings, "the report's")
+    if "report.html" in written:
+        _findings(findings, "the report's")
+    else:  # they stand nowhere else
+        for finding in findings:
+            say(str(finding))
     say(f"Wrote {', '.join(written)} to {out}")
     if "report.html" not in written and (out / "report.html").exists():
         say("The report in that folder is from an earlier run.")

@@ -7,6 +7,7 @@ from typing import Any
 from routelock.base import document
 from routelock.base.files import decode, read_bytes
 from routelock.base.findings import Fault, InputError
+from routelock.base.kinds import require_kind
 from routelock.base.validation import require_format, tidy, validate
 from routelock.rulebook.model import Rulebook
 
@@ -38,6 +39,7 @@ def _exists(path: Path) -> bool:
 
 def _parse(text: str, file: str) -> Rulebook:
     data, faults = document.parse(text, file)
+    require_kind(data, file, "rulebook")
     return rulebook_from(data, file, faults)
 
 

@@ -7,6 +7,7 @@ from routelock.base import document
 from routelock.base.document import line_of
 from routelock.base.files import decode, read_bytes
 from routelock.base.findings import Fault, InputError
+from routelock.base.kinds import require_kind
 from routelock.base.validation import dotted, require_format, tidy, validate
 from routelock.yard.hump import Hump
 from routelock.yard.results import Yard
@@ -16,6 +17,7 @@ from routelock.yard.shunting import add_shunting
 
 def study_file(path: Path) -> Yard:
     data, faults = document.parse(decode(read_bytes(path), str(path))[0], str(path))
+    require_kind(data, str(path), "yard study")
     data = tidy(data, YardFile, faults)
     require_format(data, str(path), 1)
     entry, more = validate(YardFile, data)

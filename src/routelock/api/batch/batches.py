@@ -1,7 +1,7 @@
 """What a batch is made of, and its summary."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -35,16 +35,25 @@ def _sources(
         return {name: (path, cut) for name, cut in areas.items()}
     if path.resolve() == out.resolve():
         raise refuse(out, "is the folder of the stations", "Choose another --out.")
+    found = _layouts_in(path, out)
+    return {own.relative_to(path).as_posix(): (own, partial(read_layout, own)) for own in found}
+
+
+def _layouts_in(folder: Path, out: Path) -> Iterator[Path]:
+    """A folder within is one layout if it has CSV files, and otherwise holds more."""
     try:
-        paths = sorted(path.iterdir(), key=lambda own: natural(own.name))
+        paths = sorted(folder.iterdir(), key=lambda own: natural(own.name))
     except OSError as error:
-        raise refuse(path, f"cannot be read ({error.strerror})", "Check the path.") from None
-    wanted = (
-        p
-        for p in paths
-        if p.name[0] != "." and p.suffix.lower() not in _NO_LAYOUTS and p.resolve() != out.resolve()
-    )
-    return {own.name: (own, partial(read_layout, own)) for own in wanted}
+        raise refuse(folder, f"cannot be read ({error.strerror})", "Check the path.") from None
+    for path in paths:
+        if path.name[0] == "." or path.suffix.lower() in _NO_LAYOUTS:
+            continue
+        if path.resolve() == out.resolve():
+            continue
+        if path.is_dir() and not path.is_symlink() and not any(path.glob("*.[cC][sS][vV]")):
+            yield from _layouts_in(path, out)
+        else:
+            yield path
 
 
 def stations(

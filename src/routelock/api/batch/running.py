@@ -11,7 +11,7 @@ from pathlib import Path
 
 from routelock.api.batch.jobs import DelaysJob, Done, StationJob, in_a_process, packed
 from routelock.api.output import staged
-from routelock.base.findings import InputError, refuse
+from routelock.base.findings import Fault, InputError
 from routelock.base.version import __version__
 
 _RECORD = "result.json"
@@ -50,15 +50,13 @@ def _doer(workers: Workers) -> Iterator[tuple[Callable[[bytes], Done], int]]:
     try:
         from distributed import Client
     except ImportError:
-        raise refuse(
-            "--scheduler", "needs Dask", 'Install it with: pip install ".[cluster]"'
-        ) from None
+        mend = 'In routelock\'s folder, run: pip install ".[cluster]"'
+        raise InputError("--scheduler", [Fault("Dask", "is not installed", mend)]) from None
     try:
         client = Client(workers.scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise refuse(
-            workers.scheduler, f"is no scheduler that answers ({error})", "Check the address."
-        ) from None
+        fault = Fault(workers.scheduler, f"does not answer ({error})", "Check the address.")
+        raise InputError("--scheduler", [fault]) from None
 
     def do(job: bytes) -> Done:
         try:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from routelock.base.document import line_of
 from routelock.base.findings import Fault, InputError
+from routelock.base.kinds import require_kind
 from routelock.base.units import to_mm
 from routelock.base.validation import require_format, tidy, validate
 from routelock.formats.native import schema
@@ -23,6 +24,7 @@ T = TypeVar("T")
 def validated(
     data: dict[str, Any], file: str, earlier: list[Fault]
 ) -> tuple[schema.LayoutFile, Layout]:
+    require_kind(data, file, "layout")
     faults = list(earlier)
     data = tidy(data, schema.LayoutFile, faults)
     require_format(data, file, schema.FORMAT)

@@ -45,7 +45,7 @@ class Topology:
             if node not in slips:
                 self._node(node, ends)
         for track, _ in self._buffers:
-            draft.leave_out(f"buffer stop on {track}", "the track carries on past it", serious=True)
+            draft.leave_out(f"buffer stop {track}", "the track carries on past it", serious=True)
         for track in self.inner:
             del draft.data["tracks"][track]
 

@@ -31,11 +31,12 @@ class Doubt:
 
 
 class _Sat:
-    def __init__(self, circuit: Circuit, free: Container[int] = ()) -> None:
+    def __init__(self, circuit: Circuit, free: Container[int], whole: bool) -> None:
         """The `free` nodes are taken as inputs."""
-        self.circuit, self.solver = circuit, Solver(name="cadical195")
-        # Thousands of small questions: simplifying between them costs more than it saves.
-        self.solver.configure({"inprocessing": 0, "phase": 0, "lucky": 0})
+        # Glucose is a third quicker on the many small questions; CaDiCaL takes the hard rest.
+        self.circuit, self.solver = circuit, Solver(name="cadical195" if whole else "glucose4")
+        if whole:  # simplifying between the questions costs more than it saves
+            self.solver.configure({"inprocessing": 0, "phase": 0, "lucky": 0})
         self.free = free
         self.numbers: dict[int, int] = {0: 1}
         self.solver.add_clause([-1])
@@ -116,7 +117,7 @@ class Induction:
     def _ask(
         self, claims: Sequence[Claim], near: set[SectionId], whole: bool
     ) -> Iterator[tuple[Claim, Doubt | None]]:
-        sat = _Sat(self.c, _Far(self._homes, near))
+        sat = _Sat(self.c, _Far(self._homes, near), whole)
         known = [
             self.claims[n] for n in sorted({n for section in near for n in self._serving[section]})
         ]

@@ -1,9 +1,7 @@
-"""Headways, confirmed in the simulator; and compression and path insertion by the stairways."""
+"""Headways, confirmed in the simulator; and path insertion by the stairways."""
 
 from collections.abc import Mapping, Sequence
 from math import ceil, inf
-
-import numpy as np
 
 from routelock.traffic.capacity.blocking import Key, Stairway, least_shift
 from routelock.traffic.capacity.results import Headway
@@ -63,50 +61,6 @@ def headway(
     return Headway(
         *names, high, max(estimate, 0), "moving block" if moving and high < guess - 2 else cause
     )
-
-
-def compress(
-    trains: Sequence[tuple[str, float]],
-    headways: Mapping[tuple[str, str], float],
-    meetings: Meetings,
-) -> tuple[list[float], float]:
-    """UIC 406, of patterns with their starts in order. Returns the new starts, and the time taken.
-
-    Where trains cross or overtake, each thing keeps the order in which they use it.
-    """
-    size = len(trains)
-    gaps = np.full((size, size), -inf)
-    turns = {
-        pair: max(((a + b) / 2 for a, b, _ in own), default=-inf) for pair, own in meetings.items()
-    }
-    for i, (one, start) in enumerate(trains):
-        for j, (other, later) in enumerate(trains[i + 1 :], i + 1):
-            if later - start >= turns[one, other] or later - start >= headways[one, other]:
-                gaps[i, j] = headways[one, other]
-                continue
-            own = meetings[one, other]
-            gaps[i, j] = max([0, *(b for a, b, _ in own if (a + b) / 2 <= later - start + 1e-6)])
-            gaps[j, i] = max(
-                (-a for a, b, _ in own if (a + b) / 2 > later - start + 1e-6), default=-inf
-            )
-    starts = np.zeros(size)
-    for _ in range(size + 2):
-        before = starts.copy()
-        for j in range(size):
-            starts[j] = max(starts[j], (starts + gaps[:, j]).max())
-        if np.allclose(before, starts, rtol=0, atol=1e-6):
-            break
-    else:  # no timing keeps that order, so they follow each other whole
-        for j, (other, _) in enumerate(trains):
-            starts[j] = max(
-                [0, *(starts[i] + headways[one, other] for i, (one, _) in enumerate(trains[:j]))]
-            )
-    starts -= starts[0]
-    again = (
-        float(own) + headways[one, trains[0][0]]
-        for own, (one, _) in zip(starts, trains, strict=True)
-    )
-    return starts.tolist(), max(again)
 
 
 def insert_paths(

@@ -6,7 +6,8 @@ from itertools import product
 from routelock.base.findings import Finding, assumed, suggest
 from routelock.traffic.capacity import delays, formulas
 from routelock.traffic.capacity.blocking import Recorded, Stairway, least_shift
-from routelock.traffic.capacity.headways import Meetings, compress, headway, insert_paths
+from routelock.traffic.capacity.compression import compress, compress_as_run, one_after_another
+from routelock.traffic.capacity.headways import Meetings, headway, insert_paths
 from routelock.traffic.capacity.loads import Loads
 from routelock.traffic.capacity.results import Capacity
 from routelock.traffic.capacity.schema import CapacityEntry
@@ -14,6 +15,10 @@ from routelock.traffic.service import Service
 from routelock.traffic.timetable import Working
 
 Progress = Callable[[int, int], None]
+_AS_RUN = (
+    "trains meet where one must wait or take another track, so the occupancy is of their routes "
+    "and waits as the timetable runs"
+)
 
 
 def _pattern(working: Working) -> object:
@@ -64,7 +69,18 @@ def study(service: Service, progress: Progress) -> Capacity:
         )
     timed = [(like[train.number], train.starts) for train in trains]
     seconds = {pair: float(own.seconds) for pair, own in headways.items()}
-    starts, found.compressed_s = compress(timed, seconds, meetings)
+    run = Recorded(service, [working.shifted() for working in scenario.workings])
+    for incident in run.run().incidents:
+        found.findings.append(
+            Finding("warning", incident.kind, f"train {incident.train}", incident.words)
+        )
+    if not (compressed := compress(timed, seconds, meetings)):
+        compressed = one_after_another(timed, seconds)
+        as_run = compress_as_run(run, {train.number: train.starts for train in trains})
+        if as_run[1] < compressed[1] and not run.incidents:
+            compressed = as_run
+            found.findings.append(Finding("note", "compression", "timetable", _AS_RUN))
+    starts, found.compressed_s = compressed
     found.starts = dict(zip(like, starts, strict=True))
     found.extra_like = extra = like[entry.extra_like or trains[0].number]
     window = trains[0].starts, trains[0].starts + period_s
@@ -72,7 +88,7 @@ def study(service: Service, progress: Progress) -> Capacity:
     found.inserted = insert_paths(
         again, extra, meetings, seconds[extra, extra], window, entry.buffer
     )
-    _add_loads(found, service, entry)
+    _add_loads(found, run, entry)
     _add_required(found, service, entry, meetings)
     found.figures = list(_figures(entry))
     if entry.delays:
@@ -132,12 +148,7 @@ def _check(service: Service, entry: CapacityEntry, trains: list[Working]) -> Non
     scenario.stop_at_faults()
 
 
-def _add_loads(found: Capacity, service: Service, entry: CapacityEntry) -> None:
-    run = Recorded(service, [working.shifted() for working in service.scenario.workings])
-    for incident in run.run().incidents:
-        found.findings.append(
-            Finding("warning", incident.kind, f"train {incident.train}", incident.words)
-        )
+def _add_loads(found: Capacity, run: Recorded, entry: CapacityEntry) -> None:
     loads = Loads(run, found.period_s, entry.buffer)
     groups = entry.track_groups or loads.default_groups()
     found.loads = [

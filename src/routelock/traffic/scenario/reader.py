@@ -9,6 +9,7 @@ from routelock.base import document
 from routelock.base.document import Record, line_of
 from routelock.base.files import decode, read_bytes
 from routelock.base.findings import Fault, Finding, InputError, assumed, refuse, suggest
+from routelock.base.kinds import require_kind
 from routelock.base.validation import require_format, tidy, validate
 from routelock.formats.native.references import subject
 from routelock.traffic.scenario.schema import ScenarioFile, TrainEntry
@@ -46,12 +47,9 @@ class Scenario:
 
 def read_scenario(path: Path) -> Scenario:
     data, faults = document.parse(decode(read_bytes(path), str(path))[0], str(path))
+    require_kind(data, str(path), "scenario")
     data = tidy(data, ScenarioFile, faults)
     require_format(data, str(path), 1)
-    if "nodes" in data and "layout" not in data:
-        raise refuse(
-            path, "is a layout, not a scenario", "Give a file that names it under 'layout'."
-        )
     entry, more = validate(ScenarioFile, data, subject)
     if entry is None or faults:
         raise InputError(str(path), faults + more)
