@@ -4,10 +4,10 @@ Trains are taken to wait at signals, and to move one at a time. That is how they
 worked, so a state that passes is free of deadlock.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from routelock.base.bits import union
 from routelock.traffic.paths import Option, Stand
 
 _MOST_STATES, _MOST_FOR_A_PAIR = 500, 100
@@ -17,6 +17,7 @@ _State = tuple[Option, ...]  # the last option that each train was given
 class Foresight:
     def __init__(self) -> None:
         self._doomed: dict[frozenset[Option], bool] = {}
+        self._harmless = defaultdict[Option, set[Option]](set)  # the pairs that are not doomed
         self._answers: dict[tuple[frozenset[Option], int], bool] = {}
 
     def is_safe(self, moved: Option, others: Sequence[Option], effort: int = 1) -> bool:
@@ -33,6 +34,8 @@ class Foresight:
         """Two trains that cannot both get out, even with the layout to themselves."""
         if (pair := frozenset((one, other))) not in self._doomed:
             self._doomed[pair] = self._search((one, other), _MOST_FOR_A_PAIR) is False
+        if not self._doomed[pair]:
+            self._harmless[one].add(other)
         return self._doomed[pair]
 
     def _search(self, start: _State, most: int) -> bool | None:
@@ -48,37 +51,54 @@ class Foresight:
                 if len(seen) + (len(self._doomed) - known) // 4 > most:
                     return None
                 pending.append(self._following(state))
-        self._doomed.update((key, True) for key in seen if len(key) == 2)
+        for one, other in (key for key in seen if len(key) == 2):
+            self._doomed[frozenset((one, other))] = True
+            self._harmless[one].discard(other)
+            self._harmless[other].discard(one)
         return False
 
     def _following(self, state: _State) -> Iterator[_State]:
-        for index, own in enumerate(state):
-            others, taken = state[:index] + state[index + 1 :], _taken(own, state)
-            for option in own.stand.options if own.stand else ():
-                pairs = others if len(others) > 1 else ()
-                if not option.needs & taken and not any(self._is_doomed(option, o) for o in pairs):
+        for index, (stand, taken) in enumerate(_taken(state)):
+            for option in stand.options:
+                if option.needs & taken:
+                    continue
+                others = state[:index] + state[index + 1 :]
+                if (
+                    len(others) < 2
+                    or self._harmless[option].issuperset(others)
+                    or not any(self._is_doomed(option, other) for other in others)
+                ):
                     yield (*others, option)
 
 
-def _taken(own: Option, state: Sequence[Option]) -> int:
-    """Trains that queue at one signal under moving block leave it in turn."""
-    signal = own.stand and own.stand.signal
-    return union([other.rests for other in state if other.stand and other.stand.signal != signal])
+def _taken(state: Sequence[Option]) -> list[tuple[Stand, int]]:
+    """Where each train waits, and what the others stand on. All of them wait somewhere.
+
+    Trains that queue at one signal under moving block leave it in turn.
+    """
+    stands = [own.stand for own in state if own.stand]
+    at: dict[str, int] = {}
+    for stand, own in zip(stands, state, strict=True):
+        at[stand.signal] = at.get(stand.signal, 0) | own.rests
+    once = twice = 0
+    for rests in at.values():
+        twice |= once & rests
+        once |= rests
+    return [(stand, twice | once ^ at[stand.signal]) for stand in stands]
 
 
 def _without_free(state: _State) -> _State:
     """Take away each train that has a free way out, and then those that this frees."""
-    trains, thorough = [own for own in state if own.stand], False
+    trains = [own for own in state if own.stand]
     while trains:
-        before = len(trains)
-        for own in list(trains):
-            assert own.stand
-            blocked = _taken(own, trains)
-            if not own.stand.way_out & blocked or (thorough and _has_way_out(own.stand, blocked)):
-                trains.remove(own)
-        if len(trains) == before and thorough:
+        left = [
+            own
+            for own, (stand, blocked) in zip(trains, _taken(trains), strict=True)
+            if stand.way_out & blocked and not _has_way_out(stand, blocked)
+        ]
+        if len(left) == len(trains):
             break
-        thorough = len(trains) == before
+        trains = left
     return tuple(trains)
 
 
