@@ -130,17 +130,40 @@ def test_a_signal_that_drops_clears_again_once_mended():
     assert SIX + 300 < run.times["1"]["arrive"] < SIX + 500 and "passed-at-stop" not in run.kinds
 
 
-def test_a_point_that_the_waiting_train_holds_is_thrown_by_the_override():
-    close = example(
-        "passing-loop",
-        signals={"A": {"at": 1385}},
-        detectors={"dA": {"at": 1385}, "d2": {"at": 1392}},
-    )
-    trains = {"1": east(stops=["II"])}
+CLOSE = {"signals": {"A": {"at": 1385}}, "detectors": {"dA": {"at": 1385}, "d2": {"at": 1392}}}
+
+
+def test_a_point_that_a_waiting_train_would_hold_is_thrown_before_it_gets_there():
+    close, trains = example("passing-loop", **CLOSE), {"1": east(stops=["II"])}
     assert Run(close, trains).incidents == []
-    faults = [{"object": "T-II", "fault": "head failed", "until": SIX + 200}]
-    assert Run(close, trains, faults=faults).kinds == ["recovery", "stuck"]
-    assert Run(close, trains, faults=faults, recover=True).kinds == ["recovery"]
+    run = Run(
+        close, trains, faults=[{"object": "T-II", "fault": "head failed", "until": SIX + 200}]
+    )
+    assert run.incidents == [] and run.holds[0].signal == "A"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_trains_cross_on_a_line_whose_entry_signals_stand_close_to_the_points(seed):
+    chance, data, trains = random.Random(seed), single_line(3), {}
+    for name, signal in data["signals"].items():
+        signal["at"] += {"A": 385, "B": -385}.get(name[0], 0)
+    for number in range(8):
+        stops = [f"loop{chance.randrange(3)}"] * chance.randrange(2)
+        trains[str(number)] = train(
+            *chance.sample(["W0", "E0"], 2), chance.randrange(1800), stops=stops
+        )
+    assert Run(data, trains).incidents == []
+
+
+def test_a_point_that_the_waiting_train_holds_is_thrown_by_the_override():
+    close, trains = example("passing-loop", **CLOSE), {"1": east(stops=["I"])}
+    # It is sent to the loop only once it stands at the signal.
+    late = {
+        "faults": [{"object": "T-I", "fault": "head failed", "until": SIX + 300}],
+        "changes": [{"time": SIX + 200, "train": "1", "stop": "I", "to": "II"}],
+    }
+    assert Run(close, trains, **late).kinds == ["recovery", "stuck"]
+    assert Run(close, trains, **late, recover=True).kinds == ["recovery"]
 
 
 def test_traction_limits():

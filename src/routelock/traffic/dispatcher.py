@@ -14,6 +14,7 @@ from routelock.layout.ids import SignalId, opposite
 from routelock.traffic.deadlock import Foresight
 from routelock.traffic.following import Leader
 from routelock.traffic.grants import Grant, Grants
+from routelock.traffic.held_points import held_by, still_to_throw
 from routelock.traffic.moves import Move
 from routelock.traffic.order import RigidOrder
 from routelock.traffic.paths import Option, Stand
@@ -23,6 +24,7 @@ from routelock.traffic.train import Train
 from routelock.trains.protection.catalogue import SYSTEMS
 
 PATIENCE_S = 120  # then it looks further for another way
+LAST_EFFORT = 200  # once nothing moves any more
 _SPARE_S, _DETOUR_S = 2, 600
 
 
@@ -248,8 +250,15 @@ class Dispatcher:
                     else f"section {taken} is occupied"
                 )
                 return False
+            ahead = still_to_throw(station, option)
+            fast = next((lock for lock in ahead if not station.can("throw", *lock)), None)
+            if fast and self.effort < LAST_EFFORT and not (impatient and self.recover):
+                wish.cause = f"point {fast[0]} must be thrown before it waits at signal {move.end}"
+                return False
             if not (self._set(move.way, option) if move.way else self._is_unclaimed(option)):
                 return False
+            for lock in ahead:
+                station.give("throw", *lock)
         self._grant(train, wish, option, leader)
         return True
 
@@ -308,6 +317,8 @@ class Dispatcher:
             for name in (n for n in names if opposed.isdisjoint(plan.overlaps[n].points.items())):
                 if requests.try_now(way, name):
                     return True
+            if option.preset and self.effort < LAST_EFFORT:
+                return False
         return requests.try_now(way, None)
 
     # What has been granted
@@ -337,34 +348,19 @@ class Dispatcher:
             self.grants.at[way.route.start] = grant
             self.station.give("consent received", way.route.end)
             self.grants.update(way.route.start)
-            if option.move.throwing & union(
-                [own.move.runs_over for own in train.stage.legs[-3:-1]]
-            ):
-                self.clock.after(PATIENCE_S, partial(self._free_points, train, wish, way))
+            behind = union([own.move.runs_over for own in train.stage.legs[-3:-1]])
+            if option.move.throwing & behind or way.route.flank.passable:
+                self.clock.after(PATIENCE_S, partial(self._free_points, train, wish, option.move))
         elif option.front_m is None:
             self.grants.clear(grant)
         self.granted(train)
         self.changed()
 
-    def _free_points(self, train: Train, wish: _Wish, way: Way) -> None:
-        """A train that waits close to a point keeps it from moving."""
-        station = self.station
-        for lock in way.route.firm_locks if station[station.wires.chosen(way)] else ():
-            on_it = any(train.inside[step.cell.section] for step in self.site.steps_of[lock[0]])
-            taken = [
-                n for n in station.logic.points.sections[lock[0]] if not station.holds("clear", n)
-            ]
-            if (
-                taken
-                and not on_it
-                and all(train.inside[n] for n in taken)
-                and not station[station.wires.target(*lock)]
-            ):
-                wish.cause = (
-                    f"it waits in section {taken[0]}, which keeps point {lock[0]} from moving"
-                )
-                if self._offer(train, wish, "throw it although occupied (V2)"):
-                    station.give("throw occupied", *lock)
+    def _free_points(self, train: Train, wish: _Wish, move: Move) -> None:
+        for lock, section in held_by(self.station, train, move):
+            wish.cause = f"it waits in section {section}, which keeps point {lock[0]} from moving"
+            if self._offer(train, wish, "throw it although occupied (V2)"):
+                self.station.give("throw occupied", *lock)
 
     def clear_again(self) -> None:
         """After a fault has been mended."""

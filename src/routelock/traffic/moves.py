@@ -10,7 +10,16 @@ from routelock.base.bits import union
 from routelock.interlocking.elements import Way
 from routelock.interlocking.ground import Step
 from routelock.interlocking.site import Site
-from routelock.layout.ids import MachineId, NodeId, SectionId, SignalId, Spot, Stretch, TrackId
+from routelock.layout.ids import (
+    Lock,
+    MachineId,
+    NodeId,
+    SectionId,
+    SignalId,
+    Spot,
+    Stretch,
+    TrackId,
+)
 from routelock.layout.speeds import Speeds
 from routelock.plan.model import Mode
 from routelock.trains.dynamics import KMH
@@ -226,6 +235,13 @@ class Move:
         return self.survey.mask(
             name for machine, _ in locks for name in self.survey.throwing[machine]
         )
+
+    def fixed_by(self, under: int) -> frozenset[Lock]:
+        """Its locks on points that cannot move while these sections are occupied."""
+        survey, locks = self.survey, self.way.route.firm_locks if self.way else ()
+        if not self.throwing & under:
+            return frozenset()
+        return frozenset(x for x in locks if survey.mask(survey.throwing[x[0]]) & under)
 
     def held(self, under: set[SectionId]) -> int:
         """A train that does not fit into the last section keeps its overlap and guards locked."""

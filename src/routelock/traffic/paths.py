@@ -1,13 +1,13 @@
 """Every way by which a working can keep its calls, as a graph of signals to wait at."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
 
 from routelock.interlocking.ground import Step, twin
-from routelock.layout.ids import NodeId, Port, Spot, TrackId
+from routelock.layout.ids import Lock, NodeId, Port, Spot, TrackId, opposite
 from routelock.plan.model import Mode
 from routelock.traffic.moves import Move, Survey
 from routelock.traffic.places import Places
@@ -15,6 +15,7 @@ from routelock.traffic.timetable import Call
 from routelock.trains.vehicle import Vehicle
 
 REVERSAL_COST = 10_000  # so that a train reverses only where it must
+_TRAP_COST = 5_000  # of a signal that it can leave only by the operator's override
 _ALTERNATIVE_COST = 20
 
 
@@ -24,6 +25,7 @@ class Stand:
 
     signal: str
     call: int  # the next
+    moves: tuple[Move, ...] | None = None  # where the train's own wait rules the others out
     options: list["Option"] = field(default_factory=list, repr=False)  # the best first
     cost: float = inf
     way_out: int = 0  # the sections that the best way to the end needs
@@ -41,6 +43,9 @@ class Option:
     turn: "Option | None" = None
     place: str = ""  # that it starts from
     extra: float = 0
+    preset: tuple[
+        Lock, ...
+    ] = ()  # points past its signal, to be thrown before the train holds them
 
     @property
     def cost(self) -> float:
@@ -56,10 +61,11 @@ class Paths:
         calls: Sequence[Call],
         mode: Mode,
         usable: Callable[[TrackId], bool],
+        manual: Container[str],
     ) -> None:
         self.survey, self.places, self.site, self.vehicle = survey, places, survey.site, vehicle
-        self.calls, self.mode, self.usable = calls, mode, usable
-        self.stands: dict[tuple[str, int], Stand] = {}
+        self.calls, self.mode, self.usable, self.manual = calls, mode, usable, manual
+        self.stands: dict[object, Stand] = {}
         self.hindrances: dict[str, None] = {}
         self.reached = 1  # the first call that no way keeps
         self._open: list[Stand] = []
@@ -71,7 +77,7 @@ class Paths:
     def grow(self, root: Stand) -> None:
         """Find all that follows a stand, and drop what does not lead to the end."""
         for stand in self._open:
-            for move in self.survey.leaving(stand.signal):
+            for move in stand.moves or self.survey.leaving(stand.signal):
                 stand.options += self._options(move, stand.call)
         stands, self._open = dict.fromkeys([root, *self.stands.values()]), []
         leading: dict[Stand | None, list[tuple[Stand, Option]]] = {}
@@ -96,11 +102,11 @@ class Paths:
         for stand in stands:
             stand.options = sorted((o for o in stand.options if o.cost < inf), key=lambda o: o.cost)
 
-    def stand_at(self, signal: str, call: int) -> Stand:
-        if (signal, call) not in self.stands:
-            self.stands[signal, call] = Stand(signal, call)
-            self._open.append(self.stands[signal, call])
-        return self.stands[signal, call]
+    def stand_at(self, signal: str, call: int, moves: tuple[Move, ...] | None = None) -> Stand:
+        if (key := (signal, call, moves)) not in self.stands:
+            self.stands[key] = Stand(signal, call, moves)
+            self._open.append(self.stands[key])
+        return self.stands[key]
 
     def preferred(self) -> Iterator[Option]:
         stand: Stand | None = self.origin
@@ -161,9 +167,26 @@ class Paths:
         if survey.leaving(move.end) and not self.places.is_line(move.end):
             under = set(move.covered(self.vehicle.length_m))
             on_line = survey.direction((s for s in move.steps if s.cell.section in under), False)
-            yield option(
-                self.stand_at(move.end, call), survey.mask(under) | on_line | move.held(under)
-            )
+            rests = survey.mask(under) | on_line | move.held(under)
+            yield from self._waits(option(self.stand_at(move.end, call), rests), survey.mask(under))
+
+    def _waits(self, option: Option, under: int) -> Iterator[Option]:
+        """A train that keeps the points ahead from moving has its way on chosen beforehand."""
+        move, survey, stand = option.move, self.survey, option.stand
+        fixed = {onward: onward.fixed_by(under) for onward in survey.leaving(move.end)}
+        if not stand or move.end in self.manual or not any(fixed.values()):
+            yield option
+            return
+        own = set(move.way.route.firm_locks if move.way else ())
+        for locks in dict.fromkeys(fixed.values()):
+            moves = tuple(onward for onward, needed in fixed.items() if needed <= locks)
+            chosen = replace(option, stand=self.stand_at(stand.signal, stand.call, moves))
+            if own.isdisjoint(map(opposite, locks)):
+                chosen.preset = tuple(sorted(locks - own))
+                chosen.needs |= survey.mask(n for m, _ in chosen.preset for n in survey.throwing[m])
+            else:
+                chosen.extra += _TRAP_COST
+            yield chosen
 
     def _to_signal(self, steps: list[Step]) -> Move | None:
         """Onwards over plain track, to where a route starts or the line ends."""

@@ -43,7 +43,13 @@ class Service:
         if key not in self._paths:
             usable = partial(self._has_supply, vehicle)
             self._paths[key] = Paths(
-                self.survey, self.places, vehicle, calls, self.entry.overlap_mode, usable
+                self.survey,
+                self.places,
+                vehicle,
+                calls,
+                self.entry.overlap_mode,
+                usable,
+                self.entry.manual,
             )
         return self._paths[key]
 

@@ -9,7 +9,7 @@ from routelock.interlocking.ground import Step
 from routelock.interlocking.running.field import AXLES
 from routelock.interlocking.running.interlocking import Interlocking
 from routelock.layout.ids import MachineId, SectionId, Stretch
-from routelock.traffic.dispatcher import Dispatcher
+from routelock.traffic.dispatcher import LAST_EFFORT, Dispatcher
 from routelock.traffic.disruptions import Disruptions
 from routelock.traffic.order import RigidOrder
 from routelock.traffic.results import Incident, Timing
@@ -66,7 +66,7 @@ class Simulation:
     def run(self) -> "Simulation":
         last_s = max(call.depart or 0 for train in self.trains for call in train.working.calls)
         last_ms = round((last_s + _LONGEST_S) * 1000)
-        for effort in (self.dispatcher.effort, 200):  # it looks harder before it gives up
+        for effort in (self.dispatcher.effort, LAST_EFFORT):  # it looks harder before it gives up
             self.dispatcher.effort = effort
             self.dispatcher.changed()
             while self.clock.step(last_ms):
