@@ -1,6 +1,6 @@
 """Measure the figures of docs/figures.md, each beside its baseline.
 
-python benchmarks/figures.py DATA [speed|buttons|overlaps|liverpool|audits|proofs]...
+python benchmarks/figures.py DATA [buttons|overlaps|liverpool|audits|proofs]...
 
 DATA is a folder with the third-party test data: `benchmark/` and `layouts/`.
 """
@@ -24,7 +24,6 @@ from routelock.design.routes.cover import greedy_cover
 from routelock.design.routes.ranking import rank_routes
 from routelock.design.station import Station
 from routelock.design.steps import Options, completed
-from support.naive import Naive
 from support.running import EXAMPLES, layout_of, load, plan_of, rules
 from support.stations import synthetic
 
@@ -33,29 +32,6 @@ SIZES = ("small", "medium", "large", "huge", "crossover-chain")
 
 def row(*cells: object) -> None:
     print("| " + " | ".join(f"{c:,}" if isinstance(c, int) else str(c) for c in cells) + " |")
-
-
-def speed(data: Path) -> None:
-    row(
-        "station",
-        "routes listed",
-        "defaults and buttons",
-        "whole plan, checked",
-        "plain enumeration",
-    )
-    for name in SIZES:
-        path, seconds = data / "benchmark" / f"{name}.yaml", []
-        with tempfile.TemporaryDirectory() as out:
-            for most in (1, 1, 1000):  # the first run pays for imports
-                began = time.perf_counter()
-                routelock.design_layout(path, out, only_plan=True, max_variants=most)
-                seconds.append(f"{time.perf_counter() - began:.1f} s")
-            listed = len(json.loads((Path(out) / "plan.json").read_text())["routes"])
-        began, baseline = time.perf_counter(), "does not end"
-        if name != "crossover-chain":
-            sum(1 for _ in Naive(load(path)).routes("train"))
-            baseline = f"{time.perf_counter() - began:.1f} s"
-        row(name, listed, *seconds[1:], baseline)
 
 
 def buttons(data: Path) -> None:
@@ -141,7 +117,7 @@ def proofs(data: Path) -> None:
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    for part in (speed, buttons, overlaps, liverpool, audits, proofs):
+    for part in (buttons, overlaps, liverpool, audits, proofs):
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
             print(f"\n{part.__name__}")
             part(Path(sys.argv[1]))

@@ -1,6 +1,6 @@
 """Time and peak memory of each stage at each size, beside baselines from the same run.
 
-python benchmarks/speed.py DATA [start|design|lines|package|prove|day]...
+python benchmarks/speed.py DATA [start|design|stages|lines|package|prove|day]...
 
 DATA is a folder with the third-party test data: `benchmark/` and `layouts/`. Each figure is one
 whole process, as a user runs it. Unix only.
@@ -8,9 +8,11 @@ whole process, as a user runs it. Unix only.
 
 import compileall
 import json
+import re
 import subprocess
 import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 TESTS = Path(__file__).parents[1] / "tests"
@@ -32,6 +34,18 @@ NAIVE = (
     "import sys; from support.naive import Naive; from support.running import load\n"
     "sum(1 for _ in Naive(load(sys.argv[1])).routes('train'))"
 )
+
+STAGES = """
+import gc, resource, sys, time
+from pathlib import Path
+from routelock.api.designing import Options, design_file, write_package
+def announce(step):
+    print(time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, step)
+gc.disable()
+designed = design_file(Path(sys.argv[1]), None, Options(overlaps="staged"), announce=announce)
+write_package(designed, Path(sys.argv[2]), True, announce=announce)
+announce("")
+"""
 
 
 def measured(line: list, cwd: Path | None = None) -> tuple[float, float]:
@@ -87,6 +101,18 @@ def design(data: Path, out: Path) -> None:
         row(path.name, count, read, whole, f"{1000 * (whole[0] - read[0]) / count:.2f}", naive)
 
 
+def stages(data: Path, out: Path) -> None:
+    """The time of each step, and the peak memory up to its end."""
+    paths = [data / "benchmark" / f"{name}.yaml" for name in SIZES]
+    for count, path in enumerate((*paths, *(data / "layouts" / name for name in REAL))):
+        line = [sys.executable, "-S", "-c", TIMER.replace(", stdout=subprocess.DEVNULL", "")]
+        told = subprocess.check_output([*line, sys.executable, "-c", STAGES, path, out], text=True)
+        steps = [text.split(" ", 2) for text in told.splitlines()[:-1]]
+        if not count:
+            row("station", *(re.sub(r" of \d.*", "", words) for *_, words in steps[:-1]))
+        row(path.name, *((float(b[0]) - float(a[0]), int(b[1]) / 1024) for a, b in pairwise(steps)))
+
+
 def lines(data: Path, out: Path) -> None:
     row("four-track stations in a line", "plan")
     for stations in (10, 100):
@@ -107,6 +133,10 @@ def prove(data: Path, out: Path) -> None:
     row("four-track stations in a line", "proof")
     for stations in (2, 8, 32):
         row(stations, ours("prove", saved(out, double_line(stations))))
+    row("station", "proof, with its design")
+    paths = [data / "benchmark" / f"{name}.yaml" for name in SIZES[:2]]
+    for path in (*paths, *(data / "layouts" / name for name in REAL)):
+        row(path.name, ours("prove", path))
 
 
 def day(data: Path, out: Path) -> None:
@@ -144,7 +174,7 @@ if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     compileall.compile_dir(TESTS.parent / "src", quiet=1)  # as an installed wheel is
-    for part in (start, design, lines, package, prove, day):
+    for part in (start, design, stages, lines, package, prove, day):
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
             print(f"\n{part.__name__}")
             with tempfile.TemporaryDirectory() as scratch:

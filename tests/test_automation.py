@@ -166,6 +166,15 @@ def test_a_point_that_the_waiting_train_holds_is_thrown_by_the_override():
     assert Run(close, trains, **late, recover=True).kinds == ["recovery"]
 
 
+def test_a_train_stuck_at_a_signal_with_no_detector_is_told_the_mend():
+    data = example("passing-loop")
+    del data["detectors"]["dA"]
+    trains = {"1": east(stops=[{"at": "A", "dwell": 600}])}
+    (stuck,) = Run(data, trains).incidents
+    assert stuck.kind == "stuck" and "add_detectors" in stuck.words
+    assert Run(data, trains, add_detectors=True).incidents == []
+
+
 def test_traction_limits():
     wires = {"electrification": "dc", "supplies": {"I": "none", "east": "ac"}}
     assert "II" in Run(LOOP, {"1": east()}, {"supply": "dual"}, **wires).tracks(0)

@@ -77,10 +77,11 @@ class FlankChecker:
         listed = {searches[n].port: n for n in flank.searches if n in searches}
         exposed = any([walk.unguarded or walk.open for _, walk in walks])  # noqa: C419
         for leg, walk in walks:
-            if not (exposed or walk.near or walk.passed_on) and walk.vacant <= checked:
+            doubtful = exposed and (walk.unguarded or walk.open or walk.turned_towards)
+            if not (doubtful or walk.near or walk.passed_on) and walk.vacant <= checked:
                 continue
             problems = []
-            if exposed:
+            if doubtful:
                 problems += [f"it is not guarded: {why}" for why in walk.unguarded]
                 wrong = [lock for lock in walk.turned_towards if lock not in guards]
                 problems += [f"point {m} is locked {p}, towards the route" for m, p in wrong]

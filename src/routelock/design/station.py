@@ -46,6 +46,7 @@ class Station:
             self._signal_uses(kind)
         self.zones: dict[Port, list[ZonePiece]] = {}
         self._zones_on: dict[TrackId, list[ZonePiece]] = {track: [] for track in layout.tracks}
+        self._zone_sections: dict[Port, tuple[SectionId, ...]] = {}
         self._clearance_zones()
         self.profile = Speeds(layout, self.sections.pieces).profile
         # A signal's detector may lie a little beyond or before it. The sliver in between
@@ -93,9 +94,11 @@ class Station:
     def zones_at(self, spot: Spot) -> list[ZonePiece]:
         return [piece for piece in self._zones_on[spot.track] if piece.holds(spot)]
 
-    def zone_sections(self, leg: Port) -> list[SectionId]:
-        found = (name for p in self.zones[leg] for name, _ in self.sections.along(p.stretch))
-        return list(dict.fromkeys(found))
+    def zone_sections(self, leg: Port) -> tuple[SectionId, ...]:
+        if leg not in self._zone_sections:
+            found = (name for p in self.zones[leg] for name, _ in self.sections.along(p.stretch))
+            self._zone_sections[leg] = tuple(dict.fromkeys(found))
+        return self._zone_sections[leg]
 
     def legs_touched(self, stretches: Iterable[Stretch], ways: Iterable[Passage]) -> list[Port]:
         """The legs inside whose clearance mark a vehicle comes."""

@@ -96,5 +96,7 @@ class Grants:
                     *station.waiting_for(way)[:1],
                     *(r for x in wrong[:1] for r in station.refusals("throw", *x)),
                 ]
+                if station.site.ground.berth(way.route.start) in way.route.sections:
+                    why.append("the signal has no detector; add one, or set 'add_detectors: true'")
                 return f"signal {name} does not clear: {'; '.join(why)}"
         return ""

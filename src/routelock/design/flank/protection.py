@@ -1,5 +1,6 @@
 """Join the searches of a route's unused legs into its flank protection."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, filterfalse
@@ -25,6 +26,7 @@ class _Side:
     """One search, ready to be merged."""
 
     id: str
+    port: str
     found: Found
     protection: Protection
     firm: tuple[Lock, ...]
@@ -45,7 +47,9 @@ class Flanks:
         self._sides: dict[Request, dict[int, _Side]] = {}  # by the route's locks that it meets
         self._asked_by: dict[Lock, dict[str, None]] = {}
         self._by_one_route: set[MachineId] = set()
-        self._open: dict[tuple[str, str], dict[str, None]] = {}
+        self._exposed: list[str] = []  # the routes with an open flank
+        self._open = defaultdict[tuple[str, _Side], list[int]](list)  # by leg and open search
+        self._behind: dict[tuple[_Side, int], list[Request]] = {}
         self._find_two_way_guards()
         self._file_plain_searches()
         self._by_leg: dict[Kind, dict[Port, tuple[Request, int, dict[int, _Side]]]] = {
@@ -101,6 +105,7 @@ class Flanks:
             protection = Protection(guards, signals, tuple(found.sections), tuple(found.open))
             sides[met] = _Side(
                 self._file(request, protection),
+                str(request.port),
                 found,
                 protection,
                 tuple((guard.machine, guard.position) for guard in guards if not guard.passed_on),
@@ -177,7 +182,9 @@ class Flanks:
             sections.pop(section, None)
         exposed = []
         if any([side.found.open for side in sides]):  # noqa: C419 (quicker as a list)
-            exposed = [s for s in sides[: len(legs)] if self._note_open(name, s, refused, own_bits)]
+            self._exposed.append(name)
+            bits = union(map(self.lock_bit.__getitem__, refused))
+            exposed = [side for side in sides[: len(legs)] if self._note_open(side, bits, own_bits)]
         return Flank(
             firm,
             passable,
@@ -185,19 +192,27 @@ class Flanks:
             tuple([signal for signal in barred if signal != end]),
             tuple(sections),
             tuple([side.id for side in sides]),
-            tuple(str(side.found.request.port) for side in exposed),
+            tuple([side.port for side in exposed]),
         )
 
-    def _note_open(self, route: str, first: _Side, refused: set[Lock], own_bits: int) -> bool:
-        sides = [first]
+    def _note_open(self, first: _Side, refused_bits: int, own_bits: int) -> bool:
+        """Note the open ends of the latest route's search, and of those that it passes on to."""
+        sides, is_open = [first], False
         for side in sides:
-            passed = (a.behind for a in side.found.guards if a.lock in refused and not a.spare)
-            behind = dict.fromkeys(self._side(request, own_bits) for request in passed)
-            sides += [other for other in behind if other not in sides]
-            for end in side.found.open:
-                why = _OPEN_BECAUSE[end.cause].format(place=end.place)
-                self._open.setdefault((str(first.found.request.port), why), {})[route] = None
-        return any(side.found.open for side in sides)
+            if refused := refused_bits & side.lock_bits:
+                for request in self._passed_on(side, refused):
+                    if (behind := self._side(request, own_bits)) not in sides:
+                        sides.append(behind)
+            if side.found.open:
+                is_open = True
+                self._open[first.port, side].append(len(self._exposed) - 1)
+        return is_open
+
+    def _passed_on(self, side: _Side, refused_bits: int) -> list[Request]:
+        if (side, refused_bits) not in self._behind:
+            asked = (a for a in side.found.guards if self.lock_bit[a.lock] & refused_bits)
+            self._behind[side, refused_bits] = [a.behind for a in asked if not a.spare]
+        return self._behind[side, refused_bits]
 
     def used_searches(self, routes: Sequence[Route]) -> dict[str, FlankSearch]:
         self._file_plain_searches()
@@ -239,12 +254,19 @@ class Flanks:
         )
 
     def findings(self) -> list[Finding]:
+        routes = defaultdict[tuple[str, str], set[int]](set)
+        for (leg, side), numbers in self._open.items():
+            for why in {
+                _OPEN_BECAUSE[end.cause].format(place=end.place) for end in side.found.open
+            }:
+                routes[leg, why].update(numbers)
         return [
             Finding(
                 "note" if why == _OPEN_BECAUSE["switched_off"] else "warning",
                 "open-flank",
                 leg,
-                f"{why}. Open for {some(self._open[leg, why], 4)}",
+                f"{why}. Open for "
+                f"{some(map(self._exposed.__getitem__, sorted(routes[leg, why])), 4)}",
             )
-            for leg, why in sorted(self._open, key=lambda key: (natural(key[0]), key[1]))
+            for leg, why in sorted(routes, key=lambda key: (natural(key[0]), key[1]))
         ]

@@ -121,7 +121,7 @@ def _fouled(station: Station, choice: Choice, path: Path) -> list[SectionId]:
 
 def _beside_strays(station: Station, choice: Choice, path: Path) -> list[SectionId]:
     """Where a vehicle would foul the route, in the zone of a node that it does not pass."""
-    legs = [piece.leg for link in path for piece, _ in link.strays]
+    legs = dict.fromkeys([piece.leg for link in path for piece, _ in link.strays])
     if not legs:
         return []
     back = station.layout.signals[choice.start].spot.turned()
