@@ -18,6 +18,8 @@ def held_by(station: Interlocking, train: Train, move: Move) -> Iterator[tuple[L
     if not (move.way and station[station.wires.chosen(move.way)]):
         return
     route = move.way.route
+    if station[station.wires.proceed(route.start)] or station.holds("entered", route.start):
+        return
     # A guard that has passed its request on cannot be thrown, and need not be.
     asked = [lock for lock in route.flank.passable.items() if station.can("throw occupied", *lock)]
     for lock in (*route.firm_locks, *asked):
