@@ -23,11 +23,12 @@ from support.files import saved  # noqa: E402
 from support.traffic import double_line, scenario_file, train  # noqa: E402
 
 SIZES = "small", "medium", "large", "huge"
+CHAIN = "crossover-chain"  # listing its paths does not end, so it has no baseline
 REAL = "railml2/asker.railml", "planpro/p-hausen.ppxml.gz", "ts2/liverpool-st.yaml"
 TIMER = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
-code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+code = subprocess.call(sys.argv[1:])
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, code)
 """
 NAIVE = (
@@ -48,16 +49,24 @@ announce("")
 """
 
 
-def measured(line: list, cwd: Path | None = None) -> tuple[float, float]:
-    """Seconds and megabytes."""
+def run(line: list, cwd: Path | None = None) -> tuple[list[str], tuple[float, float]]:
+    """What it printed, and its seconds and megabytes."""
     # A child's peak starts from its parent's size, so a small process does the measuring.
-    told = subprocess.run(
-        [sys.executable, "-S", "-c", TIMER, *line], cwd=cwd, stdout=subprocess.PIPE, check=True
-    )
-    seconds, kilobytes, code = map(float, told.stdout.split())
+    told = subprocess.check_output([sys.executable, "-S", "-c", TIMER, *line], cwd=cwd)
+    *printed, last = told.decode(errors="replace").splitlines()
+    seconds, kilobytes, code = map(float, last.split())
     if code not in (0, 1):
         sys.exit(f"failed: {line}")
-    return seconds, kilobytes / 1024
+    return printed, (seconds, kilobytes / 1024)
+
+
+def measured(line: list, cwd: Path | None = None) -> tuple[float, float]:
+    return run(line, cwd)[1]
+
+
+def stations(data: Path, sizes: tuple[str, ...] = (*SIZES, CHAIN)) -> list[Path]:
+    synthetic = (data / "benchmark" / f"{name}.yaml" for name in sizes)
+    return [*synthetic, *(data / "layouts" / name for name in REAL)]
 
 
 def ours(*arguments: object) -> tuple[float, float]:
@@ -91,23 +100,21 @@ def design(data: Path, out: Path) -> None:
         "ms a variant",
         "only listing paths",
     )
-    paths = [data / "benchmark" / f"{name}.yaml" for name in SIZES]
-    for path in (*paths, *(data / "layouts" / name for name in REAL)):
+    for path in stations(data):
         read, whole = ours("convert", path, out / "layout.json"), plan(path, out)
         count = len(json.loads((out / "plan.json").read_bytes())["routes"])
         naive = (
-            measured([sys.executable, "-c", NAIVE, path.absolute()], TESTS) if path in paths else ""
+            measured([sys.executable, "-c", NAIVE, path.absolute()], TESTS)
+            if path.stem in SIZES
+            else ""
         )
         row(path.name, count, read, whole, f"{1000 * (whole[0] - read[0]) / count:.2f}", naive)
 
 
 def stages(data: Path, out: Path) -> None:
     """The time of each step, and the peak memory up to its end."""
-    paths = [data / "benchmark" / f"{name}.yaml" for name in SIZES]
-    for count, path in enumerate((*paths, *(data / "layouts" / name for name in REAL))):
-        line = [sys.executable, "-S", "-c", TIMER.replace(", stdout=subprocess.DEVNULL", "")]
-        told = subprocess.check_output([*line, sys.executable, "-c", STAGES, path, out], text=True)
-        steps = [text.split(" ", 2) for text in told.splitlines()[:-1]]
+    for count, path in enumerate(stations(data)):
+        steps = [text.split(" ", 2) for text in run([sys.executable, "-c", STAGES, path, out])[0]]
         if not count:
             row("station", *(re.sub(r" of \d.*", "", words) for *_, words in steps[:-1]))
         row(path.name, *((float(b[0]) - float(a[0]), int(b[1]) / 1024) for a, b in pairwise(steps)))
@@ -115,8 +122,8 @@ def stages(data: Path, out: Path) -> None:
 
 def lines(data: Path, out: Path) -> None:
     row("four-track stations in a line", "plan")
-    for stations in (10, 100):
-        row(stations, plan(saved(out, double_line(stations)), out))
+    for count in (10, 100):
+        row(count, plan(saved(out, double_line(count)), out))
 
 
 def package(data: Path, out: Path) -> None:
@@ -131,11 +138,10 @@ def package(data: Path, out: Path) -> None:
 
 def prove(data: Path, out: Path) -> None:
     row("four-track stations in a line", "proof")
-    for stations in (2, 8, 32):
-        row(stations, ours("prove", saved(out, double_line(stations))))
+    for count in (2, 8, 32):
+        row(count, ours("prove", saved(out, double_line(count))))
     row("station", "proof, with its design")
-    paths = [data / "benchmark" / f"{name}.yaml" for name in SIZES[:2]]
-    for path in (*paths, *(data / "layouts" / name for name in REAL)):
+    for path in stations(data, SIZES[:2]):
         row(path.name, ours("prove", path))
 
 

@@ -3,18 +3,10 @@
 import pytest
 
 from support.running import as_json, plan_of, rules
-from support.stations import Sketch
+from support.stations import LIGHTS, Sketch
 
 HEV = rules("hev")
 ROAD = {"barriers": True, "width": 6, "angle": 90, "gauge": 4}
-LIGHTS = {
-    "red_amber": 2,
-    "green": 5,
-    "amber": 3,
-    "clearing_length": 40,
-    "braking_distance": 15,
-    "clearing_speed": 10,
-}
 
 
 def line(detectors=(1700,), **fields):

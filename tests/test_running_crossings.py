@@ -4,17 +4,9 @@ import pytest
 
 from support.bench import Bench
 from support.running import rules
-from support.stations import Sketch
+from support.stations import LIGHTS, Sketch
 
 OUTER, BERTH, ROAD, BEYOND = "T-t0_0:2", "T-t0_0:3", "T-t0_0:4", "T-t0_0:5"
-LIGHTS = {
-    "red_amber": 2,
-    "green": 5,
-    "amber": 3,
-    "clearing_length": 40,
-    "braking_distance": 15,
-    "clearing_speed": 10,
-}
 PROVING_S = 0.5
 
 

@@ -344,3 +344,14 @@ def with_tracks_reversed(data, names):
                         thing["facing"]
                     ]
     return data
+
+
+# A road junction's traffic lights, beside a level crossing.
+LIGHTS = {
+    "red_amber": 2,
+    "green": 5,
+    "amber": 3,
+    "clearing_length": 40,
+    "braking_distance": 15,
+    "clearing_speed": 10,
+}

@@ -10,12 +10,13 @@ from routelock.api.subjects import Subject
 from routelock.base.files import decode, read_bytes
 from routelock.base.findings import Fault, Finding, InputError, assumed, refuse
 from routelock.base.meanwhile import meanwhile
+from routelock.base.progress import Progress
 from routelock.base.validation import require_format
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.proof.liveness import dead_routes
 from routelock.interlocking.proof.playback import Playback
-from routelock.interlocking.proof.verdict import Model, Progress, Verdict
+from routelock.interlocking.proof.verdict import Model, Verdict
 
 TRACE_FORMAT = 1
 

@@ -8,10 +8,14 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
+def can_fork() -> bool:
+    return "fork" in multiprocessing.get_all_start_methods()
+
+
 @contextmanager
 def meanwhile(work: Callable[[], T], wanted: bool) -> Iterator[Callable[[], T]]:
     """Yields how to get the result. Where there is no fork, or it fails, the work is done then."""
-    if not wanted or "fork" not in multiprocessing.get_all_start_methods():
+    if not wanted or not can_fork():
         yield work
         return
     context = multiprocessing.get_context("fork")

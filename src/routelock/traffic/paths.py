@@ -43,9 +43,7 @@ class Option:
     turn: "Option | None" = None
     place: str = ""  # that it starts from
     extra: float = 0
-    preset: tuple[
-        Lock, ...
-    ] = ()  # points past its signal, to be thrown before the train holds them
+    preset: tuple[Lock, ...] = ()  # past its signal, and thrown before the train holds them
 
     @property
     def cost(self) -> float:
@@ -167,8 +165,9 @@ class Paths:
         if survey.leaving(move.end) and not self.places.is_line(move.end):
             under = set(move.covered(self.vehicle.length_m))
             on_line = survey.direction((s for s in move.steps if s.cell.section in under), False)
-            rests = survey.mask(under) | on_line | move.held(under)
-            yield from self._waits(option(self.stand_at(move.end, call), rests), survey.mask(under))
+            bits = survey.mask(under)
+            rests = bits | on_line | move.held(under)
+            yield from self._waits(option(self.stand_at(move.end, call), rests), bits)
 
     def _waits(self, option: Option, under: int) -> Iterator[Option]:
         """A train that keeps the points ahead from moving has its way on chosen beforehand."""

@@ -126,10 +126,10 @@ class Flanks:
             unique = f"{self._name(request)} #{count}"
         return unique
 
-    def _settle(self, sides: list[_Side], own_bits: int) -> set[Lock]:
+    def _settle(self, sides: list[_Side], own_bits: int) -> tuple[set[Lock], int]:
         """Where a route asks a point both ways, it guards the nearer side and passes the other on.
 
-        Adds the searches that this takes to `sides`, and returns the locks that are refused.
+        Adds the searches that this takes to `sides`, and returns the refused locks and their bits.
         """
         given = union([side.lock_bits for side in sides])
         refused_bits, refused = 0, set[Lock]()
@@ -149,7 +149,7 @@ class Flanks:
                 known.add(side)
                 sides.append(side)
                 asking += side.found.guards
-        return refused
+        return refused, refused_bits
 
     def protect(
         self,
@@ -166,7 +166,7 @@ class Flanks:
             known.get(own_bits & met_bits) or self._side(request, own_bits)
             for request, met_bits, known in map(self._by_leg[kind].__getitem__, legs)
         ]
-        refused = self._settle(sides, own_bits)
+        refused, refused_bits = self._settle(sides, own_bits)
 
         def locks(listed: Iterable[tuple[Lock, ...]]) -> Iterator[Lock]:
             return filterfalse(refused.__contains__, chain.from_iterable(listed))
@@ -183,8 +183,7 @@ class Flanks:
         exposed = []
         if any([side.found.open for side in sides]):  # noqa: C419 (quicker as a list)
             self._exposed.append(name)
-            bits = union(map(self.lock_bit.__getitem__, refused))
-            exposed = [side for side in sides[: len(legs)] if self._note_open(side, bits, own_bits)]
+            exposed = [s for s in sides[: len(legs)] if self._note_open(s, refused_bits, own_bits)]
         return Flank(
             firm,
             passable,

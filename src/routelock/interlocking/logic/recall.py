@@ -99,8 +99,7 @@ class WatchedMachine(Machine):
     def _work_out(self, inputs: Sequence[int], pulse: Wire | None) -> _Told:
         self._spreads, self._told = [], []
         for literal in inputs:
-            self._false[literal >> 1] = literal & 1
-            self._spread([literal >> 1])
+            self.put(Wire(self.circuit, literal), not literal & 1)
         self.cycle(pulse)
         for _ in range(_MOST_CYCLES):
             if not self._due or not self.cycle():

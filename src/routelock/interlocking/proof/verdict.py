@@ -1,11 +1,13 @@
 """Prove a plan, refute it, or say that neither was done."""
 
 import multiprocessing
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Literal
 
+from routelock.base.meanwhile import can_fork
+from routelock.base.progress import Progress
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.logic.machine import Machine
@@ -37,8 +39,6 @@ ASSUMPTIONS = (
 )
 _TRIES, _MOST_SEARCHES = 400, 6
 _WORTH_A_PROCESS = 3000  # claims
-
-Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def _check(place: str) -> list[Doubt]:
 
 
 def _doubts(induction: Induction, workers: int) -> Generator[list[Doubt], None, None]:
-    if workers < 2 or "fork" not in multiprocessing.get_all_start_methods():
+    if workers < 2 or not can_fork():
         yield from map(induction.doubts, induction.at)
         return
     _shared.append(induction)

@@ -1,9 +1,10 @@
 """The capacity study of a scenario, step by step."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import product
 
 from routelock.base.findings import Finding, assumed, suggest
+from routelock.base.progress import Progress
 from routelock.traffic.capacity import delays, formulas
 from routelock.traffic.capacity.blocking import Recorded, Stairway, least_shift
 from routelock.traffic.capacity.compression import compress, compress_as_run, one_after_another
@@ -14,7 +15,6 @@ from routelock.traffic.capacity.schema import CapacityEntry
 from routelock.traffic.service import Service
 from routelock.traffic.timetable import Working
 
-Progress = Callable[[int, int], None]
 _AS_RUN = (
     "trains meet where one must wait or take another track, so the occupancy is of their routes "
     "and waits as the timetable runs"
@@ -76,8 +76,8 @@ def study(service: Service, progress: Progress) -> Capacity:
         )
     if not (compressed := compress(timed, seconds, meetings)):
         compressed = one_after_another(timed, seconds)
-        as_run = compress_as_run(run, {train.number: train.starts for train in trains})
-        if as_run[1] < compressed[1] and not run.incidents:
+        due = {train.number: train.starts for train in trains}
+        if not run.incidents and (as_run := compress_as_run(run, due))[1] < compressed[1]:
             compressed = as_run
             found.findings.append(Finding("note", "compression", "timetable", _AS_RUN))
     starts, found.compressed_s = compressed
