@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support.running import EXAMPLES, load
-from support.serving import press, served, settled
+from support.serving import held, press, served, settled, until
 
 
 def stroke(page, *points):
@@ -21,11 +21,7 @@ def stroke(page, *points):
 
 def along(page, track, share, aside=0):
     """A place on the level part of a track, which for a loop is its top."""
-    # Found and measured in one go, as the final drawing may replace the provisional one between.
-    box = page.evaluate(
-        "name => document.querySelector(name).getBoundingClientRect().toJSON()",
-        f'#drawing [data-name="track {track}"]',
-    )
+    box = page.locator(f'#drawing [data-name="track {track}"]').first.bounding_box()
     return box["x"] + box["width"] * share, box["y"] + aside
 
 
@@ -70,6 +66,7 @@ def test_a_passing_loop_is_drawn_from_nothing_and_gives_its_tables(browser, tmp_
         settled(page)
         assert "S1-S3" in routes(page)
         press(page, "Redo")
+        settled(page)
         save(page)
         with page.expect_download() as download:
             press(page, "Download package")
@@ -111,6 +108,19 @@ def test_work_survives_a_reload_and_a_change_on_the_disk_is_noticed(browser, loo
         press(page, "Overwrite it with my work")
         expect(page.locator("#save")).to_be_disabled()
         assert load(loop)["tracks"]["I"]["length"] == 900
+
+
+def test_the_drawing_is_busy_while_an_undo_waits_its_turn(browser, loop):
+    with served(browser, loop) as server:
+        page = server.page()
+        choose(page, "A")
+        fill(page, "name", "Z")
+        look_at_disk = until(page, held(page, "**/api/layout"))
+        press(page, "Undo")
+        assert page.locator("#drawing").get_attribute("aria-busy") == "true"
+        look_at_disk.continue_()
+        settled(page)
+        assert "A-V1" in routes(page)
 
 
 def test_a_trough_is_pinned_and_names_stay_text(browser, tmp_path):

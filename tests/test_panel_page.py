@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from support.bench import example
 from support.files import saved
 from support.running import EXAMPLES, as_json, command, plan_of, route
-from support.serving import press, served
+from support.serving import held, press, served, until
 
 
 @pytest.fixture
@@ -87,6 +87,19 @@ def test_a_forced_release_takes_its_confirmation_and_its_timer(server):
     shows(page, "section S-2", "route", False)
     expect(page.locator("#counters")).to_have_text("J25: 1")
     expect(page.locator("#events tr", has_text="J25 counter")).to_contain_text("Anna")
+
+
+def test_a_command_never_overtakes_the_one_before_it(server):
+    page = in_control(server)
+    expect(page.locator("#control")).to_contain_text("You hold control")
+    first = held(page, "**/api/panel/command")
+    pick(page, "section T-I", "occupy")
+    pick(page, "section T-I", "vacate")
+    page.wait_for_timeout(500)  # time for the second to overtake, if it could
+    until(page, first).continue_()
+    done = page.locator("#events tr", has_text=re.compile("(occupy|vacate).*done"))
+    expect(done).to_have_text([re.compile("vacate"), re.compile("occupy")])  # the newest first
+    shows(page, "section T-I", "clear")
 
 
 def test_control_is_handed_between_two_browsers_and_a_third_only_views(server):
@@ -179,6 +192,7 @@ def test_a_refutation_plays_back(browser, tmp_path):
     assert command("prove", *files, "--trace", tmp_path / "trace.json").returncode == 1
     with served(browser, *files, "--trace", tmp_path / "trace.json") as server:
         page = server.page("panel")
+        expect(page.locator("#caption")).to_contain_text("1/")
         page.get_by_label("Step").press("End")
         expect(page.locator("#caption")).to_contain_text("HAZARD")
         assert page.locator("#mimic .vehicle").count() == 1

@@ -45,7 +45,24 @@ def served(browser, *arguments):
 
 
 def settled(page):
+    """Until the final design is shown: it replaces the provisional one's drawing and tables."""
     expect(page.locator("#drawing")).to_have_attribute("aria-busy", "false")
+    expect(page.locator("#progress")).to_have_attribute("data-stage", "final")
+
+
+def held(page, address):
+    """The next request to the address, kept from the server until it is told to go on."""
+    caught = []
+    page.route(address, lambda route: caught.append(route), times=1)
+    return caught
+
+
+def until(page, found):
+    for _ in range(600):
+        if found:
+            return found[0]
+        page.wait_for_timeout(50)
+    raise AssertionError("the page made no such request")
 
 
 def press(page, name):

@@ -27,22 +27,25 @@ const canvas = new Canvas(form, apply);
 let turn = Promise.resolve();
 /** @type {string | null} */
 let designed = null;
+let [queued, drawn] = [0, false];
+
+/** A stroke on a drawing that is about to change would land on the wrong track. */
+function showBusy() {
+  part("drawing").ariaBusy = String(queued > 0 || !drawn);
+}
 
 /** @param {() => unknown} work done after all that was asked for before it */
 function inTurn(work) {
-  turn = turn.then(work).catch((error) => {
-    notify(error.message);
-    part("drawing").ariaBusy = "false";
-  });
+  queued++;
+  showBusy();
+  turn = turn.then(work).catch((error) => notify(error.message)).finally(() => [queued--, showBusy()]);
 }
 
 /** @param {import("./form.js").Edit} edit */
 function apply(edit) {
-  part("drawing").ariaBusy = "true";
   inTurn(async () => {
     const { text, collection, name } = await call("edit", { text: draft.text, edit });
     if (edit.action !== "set") form.chosen = { collection, name };
-    if (text === designed) part("drawing").ariaBusy = "false";
     draft.change(text);
   });
 }
@@ -58,8 +61,8 @@ function changed() {
 
 /** @param {string} text */
 async function refresh(text) {
-  designed = text;
-  part("drawing").ariaBusy = "true";
+  [designed, drawn] = [text, false];
+  showBusy();
   Object.assign(part("progress"), { textContent: say("Designing…"), className: "" });
   for (const quick of [true, false]) {
     const preview = await fetchPreview(text, quick);
@@ -101,7 +104,8 @@ function show({ design, faults }, quick) {
   part("faults").replaceChildren(...faults.map(faultRow));
   part("faults").hidden = !faults.length;
   part("editor").classList.toggle("outdated", !design);
-  if (quick) frame.ariaBusy = "false";
+  drawn = true;
+  showBusy();
   let status = faults.length ? say("The layout has faults. What is shown is outdated.") : "";
   if (design) {
     frame.replaceChildren(drawingOf(design.svg));

@@ -39,6 +39,19 @@ export async function signIn() {
  */
 const tell = (text, status = "") => Object.assign(part("reply"), { textContent: text, className: status });
 
+/** @type {Promise<unknown>} */
+let sent = Promise.resolve();
+
+/**
+ * Requests that travel side by side can overtake each other, and commands must not.
+ * @param {object} order
+ */
+function inOrder(order) {
+  const reply = sent.then(() => call("panel/command", order));
+  sent = reply.catch(() => null);
+  return reply;
+}
+
 export class Orders {
   /** @param {import("./mimic.js").Mimic} mimic */
   constructor(mimic) {
@@ -59,7 +72,7 @@ export class Orders {
     const [, words, , guard] = this.scene.commands.find(([own]) => own === code) ?? this.scene.control.find(([own]) => own === code) ?? [];
     const title = [words ? `${code} ${say(words)}` : say(code), target].filter(Boolean).join(": ");
     /** @param {object} order */
-    const send = (order) => call("panel/command", { operator: operator(), lang, ...order });
+    const send = (order) => inOrder({ operator: operator(), lang, ...order });
     let reply = await send({ code, target, options });
     while (reply.status === "confirm") {
       const counted = guard === "counted" ? [say("This is a special command. It is counted, and you answer for its safety.")] : [];
