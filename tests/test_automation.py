@@ -11,7 +11,7 @@ from routelock.api.workbench.shift import Order
 from routelock.base.findings import InputError
 from support.bench import Bench, example
 from support.running import EXAMPLES
-from support.traffic import SIX, Run, block_line, service_of, single_line, train
+from support.traffic import SIX, Run, block_line, double_line, service_of, single_line, train
 
 LOOP = example("passing-loop")
 
@@ -128,6 +128,15 @@ def test_a_signal_that_drops_clears_again_once_mended():
     faults = [{"object": "2", "fault": "no detection", "from": SIX + 20, "until": SIX + 300}]
     run = Run(LOOP, {"1": east()}, faults=faults)
     assert SIX + 300 < run.times["1"]["arrive"] < SIX + 500 and "passed-at-stop" not in run.kinds
+
+
+def test_a_train_held_at_a_signal_takes_no_routes_beyond_it():
+    faults = [{"object": "P0.0w", "fault": "no detection", "from": SIX + 68, "until": SIX + 3000}]
+    run = Run(double_line(4), {"1": train()}, faults=faults)
+    granted = {leg.move.end: leg.granted for leg in run.trains[0].stage.legs}
+    assert "stuck" not in run.kinds and granted["V0"] < SIX + 300
+    assert min(granted[name] for name in ("E0b", "A1", "V1", "E0")) >= SIX + 3000
+    assert [hold.signal for hold in run.holds if hold.seconds > 60] == ["A0"]
 
 
 CLOSE = {"signals": {"A": {"at": 1385}}, "detectors": {"dA": {"at": 1385}, "d2": {"at": 1392}}}

@@ -261,6 +261,39 @@ def test_a_point_wanted_both_ways_passes_one_request_on():
     assert bench.station[bench.logic.wires.held("signals", "Y")]
 
 
+def two_way_with_a_yard_section():
+    """Section T-yard:2, between signal Y and point T, matters only to a request passed on."""
+    data = two_way()
+    data["signals"]["Y"]["at"] = 300
+    places = [("yard", 300), ("yard", 800), ("south", 50), ("north", 50)]
+    places += [(f"t{line}_0", at) for line in (0, 1) for at in (500, 900)]
+    places += [(f"t{line}_1", 100) for line in (0, 1)]
+    data["detectors"] = {f"d{n}": {"track": t, "at": at} for n, (t, at) in enumerate(places)}
+    bench = Bench(data)
+    bench.set("A0-E0")
+    return bench
+
+
+def test_a_guard_that_comes_free_takes_back_a_request_that_finds_no_protection_behind_it():
+    bench = two_way_with_a_yard_section()
+    bench.do("occupy", "T-yard:2")
+    bench.set("A1-E1")
+    assert (bench.shows("A0"), bench.shows("A1")) == ("max", "stop")
+    bench.do("XW", "A0", 40)
+    assert bench.shows("A1") == "max" and "right" in bench.of("points", "T")
+    bench.set("A0-E0")  # and the next request does not take the guard from under the signal
+    assert (bench.shows("A0"), bench.shows("A1")) == ("stop", "max")
+    bench.do("vacate", "T-yard:2", 20)
+    assert (bench.shows("A0"), bench.shows("A1")) == ("max", "max")
+
+
+def test_a_guard_that_comes_free_stays_where_the_protection_behind_it_stands():
+    bench = two_way_with_a_yard_section()
+    bench.set("A1-E1")
+    bench.do("XW", "A0", 40)
+    assert bench.shows("A1") == "max" and "left" in bench.of("points", "T")
+
+
 def fork():
     sketch = Sketch(2).crossover("1", "2", 0, 1, 1020).east("A", 0, 100).east("K", 0, 1000)
     return Bench(sketch.east("L", 1, 500).done())

@@ -49,7 +49,7 @@ class Dispatcher:
         self.wishes: dict[Train, _Wish] = {}
         self.waiting: list[Train] = []
         self.granted: Callable[[Train], object] = lambda _: None
-        self.grants, self.setting = Grants(station), SettingTimes(station)
+        self.grants, self.setting = Grants(station, self._cleared), SettingTimes(station)
         self._queues: dict[str, list[Train]] = {}  # by signal
         self._last_on: dict[Move, tuple[Train, Stage, Leg, Option]] = {}
         self._foresight, self._version, self._soon = Foresight(), 0, False
@@ -206,6 +206,7 @@ class Dispatcher:
         return self.recover
 
     def _try(self, train: Train, wish: _Wish, first: bool) -> bool:
+        """False if it must wait, and be tried again after each change."""
         signal, station = wish.stand.signal, self.station
         impatient = self.clock.now >= wish.needed + PATIENCE_S - 1e-3
         if (self._queues.get(signal) or [train])[0] is not train:
@@ -216,6 +217,9 @@ class Dispatcher:
         if signal in self.manual:
             wish.cause = f"signal {signal} is worked by hand"
             return False
+        if self._is_held(train):
+            self.expect(train, wish.stand, inf)  # routes beyond would only block others
+            return True
         if wish.choice[0] != (self._version, impatient):
             wish.choice = (self._version, impatient), self._choose(train, wish, impatient)
         if not (option := wish.choice[1]):
@@ -261,6 +265,19 @@ class Dispatcher:
                 station.give("throw", *lock)
         self._grant(train, wish, option, leader)
         return True
+
+    def _is_held(self, train: Train) -> bool:
+        """At a signal that should have cleared for it by now."""
+        legs = (g.leg for g in self.grants.at.values() if g.train is train and not g.is_clear)
+        return any(
+            self.clock.now - _SPARE_S
+            > max(leg.needed, leg.granted + self.setting.setup_s(leg.move))
+            for leg in legs
+        )
+
+    def _cleared(self, train: Train) -> None:
+        if (wish := self.wishes.get(train)) and wish.needed == inf:
+            self.granted(train)
 
     def _disturbed(self, train: Train, move: Move, following: bool) -> Train | None:
         """The tables permit some pairs of which one train puts the other's signal back."""

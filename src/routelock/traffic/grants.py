@@ -1,5 +1,6 @@
 """Routes that have been set for a train, from then until it passes their signal."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -20,10 +21,14 @@ class Grant:
     cause: str
     cleared: bool = False
 
+    @property
+    def is_clear(self) -> bool:
+        return self.post.clear if self.post else self.cleared
+
 
 class Grants:
-    def __init__(self, station: Interlocking) -> None:
-        self.station, self.clock = station, station.clock
+    def __init__(self, station: Interlocking, cleared: Callable[[Train], object]) -> None:
+        self.station, self.clock, self._cleared = station, station.clock, cleared
         self.attended = False  # by an operator at a panel
         self.holds: list[Hold] = []
         self.at: dict[str, Grant] = {}
@@ -40,7 +45,7 @@ class Grants:
         train, post, way = grant.train, grant.post, grant.leg.move.way
         assert way
         if self.station[self.station.wires.proceed(SignalId(name), "train")]:
-            if not (post.clear if post else grant.cleared):
+            if not grant.is_clear:
                 self.clear(grant)
         elif grant.cleared and (
             train.inside[way.elements[0].section] or (post and post not in train.ahead)
@@ -80,14 +85,11 @@ class Grants:
             train.signal_changed(grant.post, True)
         else:
             self.clock.after(train.working.starts - now, train.enter)
+        self._cleared(train)
 
     def uncleared(self, train: Train) -> str:
         for name, grant in self.at.items():
-            if (
-                grant.train is train
-                and grant.leg.move.way
-                and not (grant.post.clear if grant.post else grant.cleared)
-            ):
+            if grant.train is train and grant.leg.move.way and not grant.is_clear:
                 way, station = grant.leg.move.way, self.station
                 wrong = [
                     lock for lock in way.route.firm_locks if not station[station.wires.lies(lock)]

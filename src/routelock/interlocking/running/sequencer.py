@@ -3,6 +3,7 @@
 from functools import partial
 
 from routelock.interlocking.elements import Ask
+from routelock.interlocking.equations.flanks import taken_over
 from routelock.interlocking.running.core import Core
 from routelock.layout.ids import Lock, opposite
 
@@ -12,6 +13,7 @@ class Sequencer:
         self.core, self.w = core, core.wires
         self._wanted: dict[Lock, None] = {}
         self._asked: dict[Ask, None] = {}
+        self._passed: dict[Ask, None] = {}
         self._resting = False  # a point has only just started
         self._order = {machine: count for count, machine in enumerate(core.site.steps_of)}
         for machine in core.site.steps_of:
@@ -24,6 +26,7 @@ class Sequencer:
                 )
         for ask in self.w.behind:
             core.machine.watch(self.w.held("asks", ask), partial(self._note_ask, ask))
+            core.machine.watch(self.w.passed_on(ask), partial(self._note_passed, ask))
         core.at_rest.append(self._work)
 
     @property
@@ -38,8 +41,14 @@ class Sequencer:
         if asked:
             self._asked[ask] = None
 
+    def _note_passed(self, ask: Ask, passed: bool) -> None:
+        if passed:
+            self._passed[ask] = None
+        else:
+            self._passed.pop(ask, None)
+
     def _work(self) -> None:
-        if not self.busy:
+        if not (self.busy or self._passed):
             return
         core, w = self.core, self.w
         for lock in sorted(self._wanted, key=lambda lock: self._order[lock[0]]):
@@ -59,12 +68,19 @@ class Sequencer:
                 core.give("pass on", *lock, ask[1])
             else:
                 self.bring(lock)
+        # A guard that has come free serves a request that finds no protection behind it.
+        for ask in sorted(self._passed, key=lambda ask: (self._order[ask[0][0]], ask[1])):
+            lock, away = ask[0], opposite(ask[0])
+            if self._needs_guard(ask) and core.can("throw", *lock) and not self._giving(away):
+                self.bring(lock)
+
+    def _needs_guard(self, ask: Ask) -> bool:
+        return self.core[self.w.held("asks", ask)] and not self.core[taken_over(self.w, ask)]
 
     def _giving(self, lock: Lock) -> bool:
         """It guards another route this way, or is on its way to."""
-        core, w = self.core, self.w
-        asks = (ask for ask in w.asks_on.get(lock, ()) if not core[w.passed_on(ask)])
-        return core[w.target(*lock)] and any(core[w.held("asks", ask)] for ask in asks)
+        asks = self.w.asks_on.get(lock, ())
+        return self.core[self.w.target(*lock)] and any(map(self._needs_guard, asks))
 
     def bring(self, lock: Lock) -> None:
         core, w = self.core, self.w
