@@ -3,7 +3,7 @@
 python benchmarks/speed.py DATA [start|design|stages|lines|package|prove|day]...
 
 DATA is a folder with the third-party test data: `benchmark/` and `layouts/`. Each figure is one
-whole process, as a user runs it. Unix only.
+whole process, as a user runs it, and is given up after five minutes. Unix only.
 """
 
 import compileall
@@ -25,10 +25,15 @@ from support.traffic import double_line, scenario_file, train  # noqa: E402
 SIZES = "small", "medium", "large", "huge"
 CHAIN = "crossover-chain"  # listing its paths does not end, so it has no baseline
 REAL = "railml2/asker.railml", "planpro/p-hausen.ppxml.gz", "ts2/liverpool-st.yaml"
-TIMER = """
-import resource, subprocess, sys, time
+LIMIT_S = 300
+TIMER = f"""
+import os, resource, signal, subprocess, sys, time
 began = time.perf_counter()
-code = subprocess.call(sys.argv[1:])
+child = subprocess.Popen(sys.argv[1:], process_group=0)
+for each in (signal.SIGALRM, signal.SIGINT):
+    signal.signal(each, lambda *_: os.killpg(child.pid, signal.SIGKILL))
+signal.alarm({LIMIT_S})
+code = child.wait()
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, code)
 """
 NAIVE = (
@@ -55,7 +60,7 @@ def run(line: list, cwd: Path | None = None) -> tuple[list[str], tuple[float, fl
     told = subprocess.check_output([sys.executable, "-S", "-c", TIMER, *line], cwd=cwd)
     *printed, last = told.decode(errors="replace").splitlines()
     seconds, kilobytes, code = map(float, last.split())
-    if code not in (0, 1):
+    if code not in (0, 1) and seconds < LIMIT_S:
         sys.exit(f"failed: {line}")
     return printed, (seconds, kilobytes / 1024)
 
@@ -64,8 +69,8 @@ def measured(line: list, cwd: Path | None = None) -> tuple[float, float]:
     return run(line, cwd)[1]
 
 
-def stations(data: Path, sizes: tuple[str, ...] = (*SIZES, CHAIN)) -> list[Path]:
-    synthetic = (data / "benchmark" / f"{name}.yaml" for name in sizes)
+def stations(data: Path) -> list[Path]:
+    synthetic = (data / "benchmark" / f"{name}.yaml" for name in (*SIZES, CHAIN))
     return [*synthetic, *(data / "layouts" / name for name in REAL)]
 
 
@@ -73,8 +78,13 @@ def ours(*arguments: object) -> tuple[float, float]:
     return measured([sys.executable, "-m", "routelock", *map(str, arguments)])
 
 
+def cost(seconds: float, megabytes: float) -> str:
+    took = f"{seconds:.2f} s" if seconds < LIMIT_S else f"given up at {LIMIT_S} s"
+    return f"{took}, {megabytes:.0f} MB"
+
+
 def row(*cells: object) -> None:
-    texts = (f"{c[0]:.2f} s, {c[1]:.0f} MB" if isinstance(c, tuple) else str(c) for c in cells)
+    texts = (cost(*cell) if isinstance(cell, tuple) else str(cell) for cell in cells)
     print(f"| {' | '.join(texts)} |", flush=True)
 
 
@@ -128,11 +138,7 @@ def lines(data: Path, out: Path) -> None:
 
 def package(data: Path, out: Path) -> None:
     row("station", "the whole package, with optimal overlaps")
-    for path in (
-        data / "benchmark/small.yaml",
-        data / "benchmark/medium.yaml",
-        data / "layouts" / REAL[1],
-    ):
+    for path in stations(data):
         row(path.name, ours("design", path, "--out", out))
 
 
@@ -141,7 +147,7 @@ def prove(data: Path, out: Path) -> None:
     for count in (2, 8, 32):
         row(count, ours("prove", saved(out, double_line(count))))
     row("station", "proof, with its design")
-    for path in stations(data, SIZES[:2]):
+    for path in stations(data):
         row(path.name, ours("prove", path))
 
 
