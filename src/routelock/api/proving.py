@@ -10,7 +10,7 @@ from routelock.api.subjects import Subject
 from routelock.base.files import decode, read_bytes
 from routelock.base.findings import Fault, Finding, InputError, assumed, refuse
 from routelock.base.meanwhile import meanwhile
-from routelock.base.progress import Progress
+from routelock.base.progress import Announce, Progress, silently
 from routelock.base.validation import require_format
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name
@@ -36,10 +36,19 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def prove(subject: Subject, workers: int = 1, progress: Progress | None = None) -> Proof:
+def prove(
+    subject: Subject,
+    workers: int = 1,
+    progress: Progress | None = None,
+    announce: Announce = silently,
+) -> Proof:
     site = subject.site
     with meanwhile(lambda: list(dead_routes(site)), workers > 1) as dead:
-        verdict = model_of(subject).prove(workers, progress)
+        announce("Writing the equations")
+        model = model_of(subject)
+        announce("Stating the claims")
+        verdict = model.prove(workers, progress)
+        announce("Working every route")
         unworkable = [] if verdict.result == "refuted" else dead()
     findings = [
         assumed(f"rulebook {site.rulebook.name}", f"'{part}' as under hev")

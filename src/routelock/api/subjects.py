@@ -5,6 +5,7 @@ from pathlib import Path
 
 from routelock.api.designing import AnyPath, Options, design_source, rulebook_to_check_by
 from routelock.base.findings import Fault, InputError
+from routelock.base.progress import Announce, silently
 from routelock.check.ground import Ground
 from routelock.check.lengths import Lengths
 from routelock.check.routes import name_faults
@@ -45,11 +46,15 @@ def subject_of(layout: Layout, rulebook: Rulebook, plan: Plan, file: str = "plan
 
 
 def load_subject(
-    path: Path, plan_path: Path | None, chosen: AnyPath | None, options: Options
+    path: Path,
+    plan_path: Path | None,
+    chosen: AnyPath | None,
+    options: Options,
+    announce: Announce = silently,
 ) -> Subject:
     source = read_layout(path)
     if plan_path is None:
-        designed = design_source(path, source, chosen, options)
+        designed = design_source(path, source, chosen, options, announce)
         return subject_of(source.layout, designed.rulebook, designed.plan, str(path))
     plan = read_plan(plan_path)
     rulebook, _ = rulebook_to_check_by(source, path, plan, plan_path, chosen)

@@ -234,7 +234,8 @@ def prove(
     from routelock.cli import proofs, summary
 
     options = Options(overlaps=overlaps, add_detectors=add_detectors)
-    subject = subjects.load_subject(layout, plan, rulebook, options)
+    with Progress("Places checked") as progress:
+        subject = subjects.load_subject(layout, plan, rulebook, options, progress.step)
     inputs = [layout, *([plan] if plan else [])]
     if aiger:
         proving.write_file(aiger, proving.model_of(subject).aiger(), inputs)
@@ -242,8 +243,8 @@ def prove(
         events, hazard = proving.replay(subject, replay)
         proofs.of_replay(events, hazard)
         raise typer.Exit(int(hazard is not None))
-    with Progress("Places checked") as progress:
-        proof = proving.prove(subject, proving.cores(), progress.count)
+    with progress:
+        proof = proving.prove(subject, proving.cores(), progress.count, progress.step)
     if trace and proof.verdict.trace:
         proving.write_file(trace, proving.trace_bytes(proof.verdict), inputs)
     proofs.of_proof(proof)
