@@ -19,7 +19,7 @@ from support.bench import example, subject
 from support.files import saved
 from support.mutants import mutants
 from support.running import EXAMPLES, as_json, command, plan_of, route, shared
-from support.stations import Sketch, random_station, siding, two_way
+from support.stations import Sketch, bypass, random_station, siding, two_way
 
 LOOP = EXAMPLES / "passing-loop.yaml"
 
@@ -46,6 +46,12 @@ def test_random_stations_are_proved(seed):
 
 def test_a_request_passed_on_keeps_the_flank():
     assert_proved(subject(two_way()))
+
+
+@pytest.mark.parametrize("overlaps", ["distance", "optimal"])
+@pytest.mark.parametrize("signals", [{}, {"M": 500}])
+def test_a_route_that_leaves_an_overlap_and_rejoins_it_is_proved(signals, overlaps):
+    assert_proved(subject(bypass(**signals), overlaps=overlaps))
 
 
 def refutation(own):

@@ -7,7 +7,7 @@ import pytest
 from routelock.plan.exclusion import causes
 from support.bench import Bench, example
 from support.running import rules
-from support.stations import Sketch, siding, synthetic, two_way
+from support.stations import Sketch, bypass, siding, synthetic, two_way
 
 ENTRY = "T-west:1", "T-west:2", "S-2", "T-I"
 
@@ -292,6 +292,33 @@ def test_a_guard_that_comes_free_stays_where_the_protection_behind_it_stands():
     bench.set("A1-E1")
     bench.do("XW", "A0", 40)
     assert bench.shows("A1") == "max" and "left" in bench.of("points", "T")
+
+
+def followed_on_to_the_bypass(**signals):
+    """A train leaves K and is clear of its long overlap. A-K was set while it stood there."""
+    bench = Bench(bypass(**signals), overlaps="distance")
+    bench.do("XM")
+    way_round = next(r for r in bench.station.site.plan.routes if "by" in r.tracks)
+    bench.do("occupy", berth := bench.station.site.ground.berth("K"))
+    bench.set(way_round.id)
+    bench.set("A-K")
+    bench.run(berth, "S-1", "T-by:1", "T-by:2")
+    bench.wait(5)
+    return bench
+
+
+def test_no_signal_clears_towards_an_overlap_that_the_train_ahead_has_yet_to_rejoin():
+    bench = followed_on_to_the_bypass()
+    assert bench.shows("A") == "stop"
+    bench.run("T-by:2", "S-2", "T-t0_2")
+    assert bench.shows("A") != "stop"
+
+
+def test_no_signal_clears_towards_an_overlap_that_meets_that_of_the_train_ahead():
+    bench = followed_on_to_the_bypass(M=500)
+    assert bench.shows("A") == "stop"
+    bench.wait(600)  # destination release
+    assert bench.shows("A") != "stop"
 
 
 def fork():

@@ -147,6 +147,19 @@ def two_way(signal=True, **settings):
     return data
 
 
+def bypass(**signals):
+    """Past signal K, a 600 m way round leaves the long overlap and rejoins it at point 2."""
+    sketch = Sketch(1).east("A", 0, 500).east("K", 0, 1500)
+    ports = sketch.point("1", 0, 1550, True, True), sketch.point("2", 0, 1750, False, True)
+    sketch.track("by", *ports, 600)
+    data = sketch.done([(0, 500), (0, 1500), (0, 1650), (0, 1850)])
+    for at in (100, 500, *signals.values()):
+        data["detectors"][f"d{at}"] = {"track": "by", "at": at}
+    for name, at in signals.items():
+        data["signals"][name] = {"type": "main", "track": "by", "at": at, "facing": "forward"}
+    return data
+
+
 def synthetic(seed, lines=4, crossovers=5):
     """Platform tracks between two throats of random crossovers, like the benchmark stations."""
     chance = random.Random(seed)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import dropwhile
 
 from routelock.interlocking.elements import Destination
 from routelock.interlocking.equations.overruns import OverrunGuard
 from routelock.interlocking.equations.wires import Need, Wires, once
 from routelock.interlocking.logic.circuit import Wire
-from routelock.layout.ids import Lock, SectionId, SignalId, opposite
+from routelock.layout.ids import KINDS, Lock, SectionId, SignalId, opposite
 
 
 class Overlaps:
@@ -85,6 +86,40 @@ class Overlaps:
         for section in overlap.vacant:
             yield Need(self.w.clear(section), "section {} of the overlap is occupied", section)
         yield from self.guard.ways_clear(end, overlap)
+        yield from self._not_rejoined(end, name)
+
+    def _not_rejoined(self, end: Destination, name: str) -> Iterator[Need]:
+        """A route that carries on is no rival, until its train is out of the overlap's sight."""
+        w, signal = self.w, self.w.site.overlaps[end][name].signal
+        sections, overlaps = self._rejoining(end, name)
+        if not (sections or overlaps):
+            return
+        gone = self.c.latch("entered", signal)
+        for section in sections:
+            unused = ~w.held("sections", section) | self.onward(signal, section) & ~gone
+            yield Need(unused, "the train ahead has yet to pass section {} of the overlap", section)
+        for other, theirs in overlaps:
+            unused = ~w.claims(other, theirs) | self.onward_to(signal, other) & ~gone
+            yield Need(unused, "overlap {} of the train ahead meets the overlap", theirs)
+
+    @once
+    def _rejoining(
+        self, end: Destination, name: str
+    ) -> tuple[list[SectionId], list[tuple[Destination, str]]]:
+        """Where routes from the signal, or their overlaps, come back in from unchecked track."""
+        site = self.w.site
+        overlap = site.overlaps[end][name]
+        checked, later, ends = set(overlap.vacant), set[SectionId](), set[Destination]()
+        for way in site.starting.get(overlap.signal, ()):
+            if beyond := list(dropwhile(checked.__contains__, way.route.sections)):
+                later.update(beyond)
+                ends.add(way.destination)
+        # Round a ring, the track ahead is the route's own, or the overlap at its start.
+        later.difference_update(*(e.holds.sections for e in site.elements_to[end]))
+        ends -= {end, *((way.route.start, kind) for way in site.ending[end] for kind in KINDS)}
+        inside = [section for section in overlap.sections if section in checked]
+        met = (own for section in inside for own in self.w.overlaps_on[section] if own[0] in ends)
+        return [section for section in inside if section in later], list(dict.fromkeys(met))
 
     def proved(self, end: Destination, vacancy: bool = True) -> Iterator[Need]:
         for name in self.w.site.overlaps[end]:
