@@ -19,7 +19,7 @@ from support.bench import example, subject
 from support.files import saved
 from support.mutants import mutants
 from support.running import EXAMPLES, as_json, command, plan_of, route, shared
-from support.stations import Sketch, bypass, random_station, siding, two_way
+from support.stations import Sketch, bypass, overrun_on_to_the_line, random_station, siding, two_way
 
 LOOP = EXAMPLES / "passing-loop.yaml"
 
@@ -52,6 +52,11 @@ def test_a_request_passed_on_keeps_the_flank():
 @pytest.mark.parametrize("signals", [{}, {"M": 500}])
 def test_a_route_that_leaves_an_overlap_and_rejoins_it_is_proved(signals, overlaps):
     assert_proved(subject(bypass(**signals), overlaps=overlaps))
+
+
+@pytest.mark.parametrize("overlaps", ["staged", "optimal"])
+def test_an_overrun_that_can_reach_the_open_line_is_proved(overlaps):
+    assert_proved(subject(overrun_on_to_the_line(), overlaps=overlaps))
 
 
 def refutation(own):

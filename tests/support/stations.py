@@ -160,6 +160,12 @@ def bypass(**signals):
     return data
 
 
+def overrun_on_to_the_line():
+    """Over the crossover, K's long overlap reaches past entry signal B on to the open line."""
+    sketch = Sketch(2).crossover("1", "2", 0, 1, 1050).east("A", 0, 300).east("K", 0, 1000)
+    return sketch.east("L", 1, 500).west("B", 1, 1150).done()
+
+
 def synthetic(seed, lines=4, crossovers=5):
     """Platform tracks between two throats of random crossovers, like the benchmark stations."""
     chance = random.Random(seed)

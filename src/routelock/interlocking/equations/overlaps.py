@@ -51,6 +51,7 @@ class Overlaps:
                     if start is None:
                         free |= self.onward_to(SignalId(other[0]), end)
                     yield Need(free, "section {} of the overlap is in another overlap", section)
+        yield from self.guard.keeps_off_line(end, overlap)
         for lock in overlap.points.items():
             away = opposite(lock)
             others = (
@@ -86,6 +87,7 @@ class Overlaps:
         for section in overlap.vacant:
             yield Need(self.w.clear(section), "section {} of the overlap is occupied", section)
         yield from self.guard.ways_clear(end, overlap)
+        yield from self.guard.keeps_off_line(end, overlap)
         yield from self._not_rejoined(end, name)
 
     def _not_rejoined(self, end: Destination, name: str) -> Iterator[Need]:

@@ -1,12 +1,13 @@
 """What an overlap leaves to its free facing points.
 
 A plan may drop the claim on track that every route there turns an overrun away from. A vehicle
-can outlast its route, so the point is held away for as long as that track is in use.
+can outlast its route, so the point is held away for as long as that track is in use. A train from
+beyond the layout has no route in the plan, and so nothing but this turns an overrun away from it.
 """
 
 from collections.abc import Iterator
 
-from routelock.interlocking.elements import Destination
+from routelock.interlocking.elements import Destination, Element, Way
 from routelock.interlocking.equations.wires import Need, Wires, once
 from routelock.interlocking.ground import Cell, Overrun
 from routelock.interlocking.logic.circuit import Wire
@@ -30,6 +31,13 @@ class OverrunGuard:
                 self._over.setdefault(overrun.step.cell, []).append((reach, overrun))
                 for lock in overrun.facing:
                     self._after.setdefault(lock, []).append((reach, overrun))
+        self._from_line: dict[Cell, Element] = {
+            step.cell: element
+            for way in w.site.ways.values()
+            if way.from_line
+            for element in way.elements
+            for step in element.steps
+        }
 
     def _overruns(self, reach: _Reach) -> list[Overrun]:
         overlap = self.w.site.overlaps[reach[0]][self._overlaps[reach][0]]
@@ -60,6 +68,30 @@ class OverrunGuard:
             self.w.chosen(way) & ~self.c.latch("entered", way.route.start) for way in ways
         )
 
+    def _incoming(self, overrun: Overrun) -> Wire:
+        """A train from beyond the layout is due here."""
+        cells = (cell for cell in overrun.step.cell.fouls if cell in self._from_line)
+        return self.c.any(self.w.locked(self._from_line[cell]) for cell in cells)
+
+    def keeps_off_line(self, end: Destination, overlap: Overlap) -> Iterator[Need]:
+        for overrun in self._overruns((end, overlap.length_mm)):
+            section = overrun.step.cell.section
+            if section in overlap.sections or self._from_line.keys().isdisjoint(
+                overrun.step.cell.fouls
+            ):
+                continue
+            if not any(opposite(lock) in overlap.points.items() for lock in overrun.facing):
+                free = tuple(lock for lock in overrun.facing if lock[0] not in overlap.points)
+                meeting = self._open(free) & self._incoming(overrun)
+                yield Need(~meeting, "an overrun could meet a train due in section {}", section)
+
+    def lets_in(self, way: Way) -> Iterator[Need]:
+        """The same, as the train from beyond the layout sees it."""
+        cells = (c for step in way.steps for c in step.cell.fouls) if way.from_line else ()
+        for reach, overrun in (each for cell in cells for each in self._over.get(cell, ())):
+            meeting = self._in_force(reach) & self._open(overrun.facing)
+            yield Need(~meeting, "an overrun of signal {} could meet the train", reach[0][0])
+
     def holds_away(self, lock: Lock) -> Wire:
         """Whether throwing a point this way would open an overrun's way to something."""
         dangers = []
@@ -67,6 +99,7 @@ class OverrunGuard:
             # Shunting moves run on sight, and stop short of what stands.
             cells = overrun.step.cell.fouls if reach[0][1] == "train" else ()
             busy = self.w.occupied(cell.section for cell in cells) | self._rivals(reach, overrun)
+            busy |= self._incoming(overrun)
             others = tuple(each for each in overrun.facing if each != lock)
             dangers.append(self.c.all((self._in_force(reach), self._open(others), busy)))
         return self.c.any(dangers)
