@@ -11,7 +11,7 @@ from routelock.interlocking.elements import Destination, Element, Way
 from routelock.interlocking.equations.wires import Need, Wires, once
 from routelock.interlocking.ground import Cell, Overrun
 from routelock.interlocking.logic.circuit import Wire
-from routelock.layout.ids import Lock, opposite
+from routelock.layout.ids import Lock, SignalId, opposite
 from routelock.plan.model import Overlap
 
 _Reach = tuple[Destination, int]  # and the overlap's length
@@ -73,6 +73,31 @@ class OverrunGuard:
         cells = (cell for cell in overrun.step.cell.fouls if cell in self._from_line)
         return self.c.any(self.w.locked(self._from_line[cell]) for cell in cells)
 
+    @once
+    def _onward(self, signal: SignalId) -> dict[Cell, dict[Element, None]]:
+        found: dict[Cell, dict[Element, None]] = {}
+        ways = self.w.site.starting.get(signal, ())
+        for element in dict.fromkeys(element for way in ways for element in way.elements):
+            for step in element.steps:
+                found.setdefault(step.cell, {})[element] = None
+        return found
+
+    @once
+    def _under_way(self, element: Element) -> Wire:
+        ways, c = element.ways, self.c
+        waiting = (self.w.chosen(way) & ~c.latch("entered", way.route.start) for way in ways)
+        return self.w.locked(element) & ~c.any(waiting)
+
+    def _departed(self, reach: _Reach, overrun: Overrun) -> Wire:
+        """The move ahead is due here. Its route carried on from the signal, and so was no rival."""
+        onward, end = self._onward(overrun.signals[0]), reach[0]
+        elements = (e for cell in overrun.step.cell.fouls for e in onward.get(cell, ()))
+        return self.c.any(
+            self._under_way(element)
+            for element in elements
+            if element.destination != end and "train" in (end[1], element.destination[1])
+        )
+
     def keeps_off_line(self, end: Destination, overlap: Overlap) -> Iterator[Need]:
         for overrun in self._overruns((end, overlap.length_mm)):
             section = overrun.step.cell.section
@@ -99,7 +124,7 @@ class OverrunGuard:
             # Shunting moves run on sight, and stop short of what stands.
             cells = overrun.step.cell.fouls if reach[0][1] == "train" else ()
             busy = self.w.occupied(cell.section for cell in cells) | self._rivals(reach, overrun)
-            busy |= self._incoming(overrun)
+            busy |= self._incoming(overrun) | self._departed(reach, overrun)
             others = tuple(each for each in overrun.facing if each != lock)
             dangers.append(self.c.all((self._in_force(reach), self._open(others), busy)))
         return self.c.any(dangers)
@@ -120,5 +145,5 @@ class OverrunGuard:
             ]
             busy = self.w.occupied(unchecked)
             if section not in overlap.sections:
-                busy |= self._rivals(reach, overrun)
+                busy |= self._rivals(reach, overrun) | self._departed(reach, overrun)
             yield Need(~(self._open(free) & busy), "an overrun could reach section {}", section)

@@ -184,6 +184,8 @@ class LockInvariants:
                 place,
                 ~(in_force & self._rivals(end, name)),
             )
+            if (turned := self._turned_from(end, name)).literal != c.false.literal:
+                yield f"overlap {name} meets none that it turns from", place, ~(in_force & turned)
             locks = overlaps[name].points.items()
             swung = c.any(
                 w.selected(end, new) & c.all(world.lying(x) for x in locks if x[0] != hinge[0])
@@ -213,6 +215,24 @@ class LockInvariants:
             for other, theirs in w.overlaps_on[section]:
                 if other != end and other not in in_a_row:
                     found.append(w.claims(other, theirs) & w.destination(other))
+        return c.any(found)
+
+    def _turned_from(self, end: Destination, name: str) -> Wire:
+        """An overlap further on is a rival too, where this one's lock bars every route to it."""
+        w, c, overlap = self.w, self.c, self.site.overlaps[end][name]
+        behind = {way.route.start for way in self.site.ending[end]}
+        sharing = dict.fromkeys(own for each in overlap.sections for own in w.overlaps_on[each])
+        found = []
+        for other, theirs in sharing:
+            ways = [x for x in self.site.ending[other] if x.route.start == overlap.signal]
+            if not ways or other == end or other[0] in behind:
+                continue
+            used = w.claims(other, theirs) & w.destination(other) | c.any(map(w.chosen, ways))
+            found += [
+                used & w.overlap_lock(end, name, (machine, position))
+                for machine, position in overlap.points.items()
+                if all(way.route.points.get(machine, position) != position for way in ways)
+            ]
         return c.any(found)
 
     def _points(self) -> Found:
