@@ -2,8 +2,10 @@
 
 import pytest
 
+from routelock.interlocking.proof.liveness import dead_routes
+from support.bench import subject
 from support.running import EXAMPLES, as_json, load, plan_of, rules
-from support.stations import Sketch, any_layout, passing_loop, siding
+from support.stations import Sketch, any_layout, passing_loop, random_station, siding
 
 HEV = rules("hev")
 
@@ -153,3 +155,10 @@ def test_a_point_with_a_derailer_behind_each_leg_has_no_sequence():
     one = {"KS1": {"track": "s", "at": 60}}
     assert len(plan_of(siding(derailers=one)).sequences) == 1
     assert plan_of(siding(derailers=one | {"KS2": {"track": "t0_0", "at": 940}})).sequences == ()
+
+
+@pytest.mark.parametrize("seed", [1048, 1072, 1101])
+def test_the_design_warns_of_the_very_routes_that_a_sequence_keeps_from_clearing(seed):
+    site = subject(random_station(seed), overlaps="distance").site
+    warned = {f.object for f in site.plan.findings if f.rule == "dead-route"}
+    assert warned and warned == {f"route {name}" for name, _ in dead_routes(site)}

@@ -28,6 +28,7 @@ def of_proof(proof: Proof) -> None:
         say(str(finding))
     if verdict.result == "undecided":
         say("UNDECIDED: the induction does not close, and a search found no unsafe run.")
+        say("The search is not exhaustive. Treat each place above as unsafe until you know better.")
         return
     say(f"PROVED by induction, for any number of trains ({verdict.claims:,} claims checked):")
     for words in PROPERTIES.values():

@@ -11,7 +11,7 @@ from routelock.design.crossings.warning import crossings_of
 from routelock.design.dependencies.approach import approaches_of
 from routelock.design.dependencies.automatic import automatics_of
 from routelock.design.dependencies.line_block import blocks_of
-from routelock.design.dependencies.points import sequences_of, twins_of
+from routelock.design.dependencies.points import against_sequences, sequences_of, twins_of
 from routelock.design.dependencies.release import releases_of
 from routelock.design.dependencies.run_on import run_ons_of
 from routelock.design.network import Path
@@ -26,6 +26,8 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
     crossings, crossing_findings = crossings_of(station)
     strike_ins = strike_ins_of(station, crossings, aspects, routes, paths)
     findings = [*plan.findings, *aspect_findings, *throw_times, *crossing_findings]
+    sequences = sequences_of(station)
+    findings += against_sequences(routes, sequences)
     if rulebook.borrowed:
         message = f"run-on lengths, timers, sighting and level crossings go by {rulebook.borrowed}"
         findings.append(assumed(f"rulebook {rulebook.name}", message))
@@ -35,7 +37,7 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
         braking=braking_table(station.layout, rulebook.aspects),
         run_ons=run_ons,
         twins=twins_of(station, plan.two_way_guards),
-        sequences=sequences_of(station),
+        sequences=sequences,
         releases=releases_of(station, routes, paths),
         approaches=approaches_of(station, routes),
         automatics=automatics_of(station, routes, aspects, strike_ins),
