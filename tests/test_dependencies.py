@@ -157,8 +157,8 @@ def test_a_point_with_a_derailer_behind_each_leg_has_no_sequence():
     assert plan_of(siding(derailers=one | {"KS2": {"track": "t0_0", "at": 940}})).sequences == ()
 
 
-@pytest.mark.parametrize("seed", [1048, 1072, 1101])
-def test_the_design_warns_of_the_very_routes_that_a_sequence_keeps_from_clearing(seed):
+@pytest.mark.parametrize("seed", [1048, 1072, 1101, 2020, 2109])
+def test_the_design_warns_of_the_very_routes_that_the_interlocking_cannot_clear(seed):
     site = subject(random_station(seed), overlaps="distance").site
     warned = {f.object for f in site.plan.findings if f.rule == "dead-route"}
     assert warned and warned == {f"route {name}" for name, _ in dead_routes(site)}

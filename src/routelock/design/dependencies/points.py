@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from routelock.base.findings import Finding
 from routelock.design.station import Station
 from routelock.layout.ids import Port, opposite
 from routelock.layout.nodes import Node
 from routelock.layout.objects import Derailer
 from routelock.plan.dependencies import Precedence, Twin
-from routelock.plan.model import Route, TwoWayGuard
+from routelock.plan.model import TwoWayGuard
 
 
 def twins_of(station: Station, guards: Sequence[TwoWayGuard]) -> tuple[Twin, ...]:
@@ -53,20 +52,6 @@ def sequences_of(station: Station) -> tuple[Precedence, ...]:
     )
     led_to = {(row.machine, row.position) for row in rows}
     return tuple(row for row in rows if opposite((row.machine, row.position)) not in led_to)
-
-
-def against_sequences(routes: Sequence[Route], rows: Sequence[Precedence]) -> Iterator[Finding]:
-    """A point may guard one flank by leading towards the derailer that guards another."""
-    for route in routes if rows else ():
-        locks = dict(route.firm_locks)
-        for row in rows:
-            if locks.get(row.machine) == row.position and locks.get(row.derailer) == "on":
-                message = (
-                    f"it can never clear: it locks point {row.machine} towards derailer "
-                    f"{row.derailer} and the derailer on, which their sequence forbids. "
-                    "Stand a signal before the derailer, or change the point's flank setting"
-                )
-                yield Finding("warning", "dead-route", f"route {route.id}", message)
 
 
 def _derailer_behind(station: Station, node: Node, leg: str) -> Iterator[Derailer]:

@@ -10,8 +10,9 @@ from routelock.design.crossings.strike_in import strike_ins_of
 from routelock.design.crossings.warning import crossings_of
 from routelock.design.dependencies.approach import approaches_of
 from routelock.design.dependencies.automatic import automatics_of
+from routelock.design.dependencies.dead_routes import dead_routes_of
 from routelock.design.dependencies.line_block import blocks_of
-from routelock.design.dependencies.points import against_sequences, sequences_of, twins_of
+from routelock.design.dependencies.points import sequences_of, twins_of
 from routelock.design.dependencies.release import releases_of
 from routelock.design.dependencies.run_on import run_ons_of
 from routelock.design.network import Path
@@ -27,7 +28,7 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
     strike_ins = strike_ins_of(station, crossings, aspects, routes, paths)
     findings = [*plan.findings, *aspect_findings, *throw_times, *crossing_findings]
     sequences = sequences_of(station)
-    findings += against_sequences(routes, sequences)
+    findings += dead_routes_of(station, routes, sequences)
     if rulebook.borrowed:
         message = f"run-on lengths, timers, sighting and level crossings go by {rulebook.borrowed}"
         findings.append(assumed(f"rulebook {rulebook.name}", message))
