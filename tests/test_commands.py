@@ -1,14 +1,16 @@
 """What a person at a terminal meets."""
 
 import io
+import multiprocessing
 import os
 import re
+import signal
 import sys
 
 import pytest
 from typer.main import get_command
 
-from routelock.base.meanwhile import meanwhile
+from routelock.base.meanwhile import meanwhile, spread
 from routelock.cli import progress
 from routelock.cli.commands import app
 from support.running import EXAMPLES, ROOT, command
@@ -75,3 +77,27 @@ def test_work_whose_process_dies_is_done_again():
     parent = os.getpid()
     with meanwhile(lambda: "done" if os.getpid() == parent else os._exit(1), True) as result:
         assert result() == "done"
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("fatal", [(), (0,), (19,), (3, 7)])
+def test_spread_work_comes_back_whole_and_in_order_when_workers_are_killed(fatal):
+    parent = os.getpid()
+
+    def square(number):
+        if number in fatal and os.getpid() != parent:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return number * number, os.getpid() == parent
+
+    found = list(spread(square, range(20), 2))
+    assert [value for value, _ in found] == [number * number for number in range(20)]
+    here = {number for number, (_, by_parent) in enumerate(found) if by_parent}
+    assert here == ({3, *range(7, 20)} if len(fatal) == 2 else set(fatal))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_an_error_in_spread_work_is_raised_and_leaves_no_worker():
+    before = set(multiprocessing.active_children())
+    with pytest.raises(ZeroDivisionError):
+        list(spread(lambda number: 1 / number, [2, 1, 0, 3], 2))
+    assert set(multiprocessing.active_children()) <= before

@@ -1,12 +1,10 @@
 """Prove a plan, refute it, or say that neither was done."""
 
-import multiprocessing
-from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Literal
 
-from routelock.base.meanwhile import can_fork
+from routelock.base.meanwhile import spread
 from routelock.base.progress import Progress
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name
@@ -82,9 +80,8 @@ class Model:
             if not start[x.wire]
         ]
         searches = 0
-        with closing(
-            _doubts(induction, workers if len(claims) > _WORTH_A_PROCESS else 1)
-        ) as places:
+        workers = workers if len(claims) > _WORTH_A_PROCESS else 1
+        with closing(spread(induction.doubts, list(induction.at), workers)) as places:
             for count, found in enumerate(places, 1):
                 if progress:
                     progress(count, len(induction.at))
@@ -99,22 +96,3 @@ class Model:
                     break
         words = tuple(doubt.words for doubt in doubts)
         return Verdict("undecided" if doubts else "proved", len(claims), doubts=words)
-
-
-_shared: list[Induction] = []  # forked workers find it here, as a circuit is too large to send
-
-
-def _check(place: str) -> list[Doubt]:
-    return _shared[-1].doubts(place)
-
-
-def _doubts(induction: Induction, workers: int) -> Generator[list[Doubt], None, None]:
-    if workers < 2 or not can_fork():
-        yield from map(induction.doubts, induction.at)
-        return
-    _shared.append(induction)
-    try:
-        with multiprocessing.get_context("fork").Pool(workers) as pool:
-            yield from pool.imap(_check, induction.at)
-    finally:
-        _shared.pop()
