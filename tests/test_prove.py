@@ -19,7 +19,15 @@ from support.bench import example, subject
 from support.files import saved
 from support.mutants import mutants
 from support.running import EXAMPLES, as_json, command, plan_of, route, shared
-from support.stations import Sketch, bypass, overrun_on_to_the_line, random_station, siding, two_way
+from support.stations import (
+    Sketch,
+    bypass,
+    overrun_on_to_the_line,
+    random_station,
+    siding,
+    synthetic,
+    two_way,
+)
 
 LOOP = EXAMPLES / "passing-loop.yaml"
 
@@ -57,6 +65,11 @@ def test_a_route_that_leaves_an_overlap_and_rejoins_it_is_proved(signals, overla
 @pytest.mark.parametrize("overlaps", ["staged", "optimal"])
 def test_an_overrun_that_can_reach_the_open_line_is_proved(overlaps):
     assert_proved(subject(overrun_on_to_the_line(), overlaps=overlaps))
+
+
+def test_an_overrun_that_a_free_point_could_turn_on_to_the_train_ahead_is_proved():
+    """V1's overrun can reach point P3, where a train that has left V1 may still be due."""
+    assert_proved(subject(synthetic(24, lines=3, crossovers=4), overlaps="optimal"))
 
 
 def refutation(own):
