@@ -2,7 +2,7 @@
 
 import multiprocessing
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import TypeVar, cast
 
@@ -15,34 +15,43 @@ def _can_fork() -> bool:
 
 
 @contextmanager
-def meanwhile(work: Callable[[], T], wanted: bool) -> Iterator[Callable[[], T]]:
-    """Yields how to get the result. Where there is no fork, or it fails, the work is done then."""
-    if not wanted or not _can_fork():
-        yield work
-        return
+def _helper(serve: Callable[[Connection], None]) -> Iterator[Connection]:
+    """A forked process, and the pipe to it. The pipe closes if the process fails."""
     context = multiprocessing.get_context("fork")
-    ours, theirs = context.Pipe(duplex=False)
+    ours, theirs = context.Pipe()
 
     def apart() -> None:
-        with suppress(Exception, KeyboardInterrupt):  # met again, and reported, by `result`
-            theirs.send(work())
-
-    def result() -> T:
-        try:
-            found: T = ours.recv()
-        except EOFError:
-            return work()
-        return found
+        ours.close()  # so that it ends with its parent
+        with suppress(Exception, KeyboardInterrupt):  # met again, and reported, by the parent
+            serve(theirs)
 
     process = context.Process(target=apart, daemon=True)
     process.start()
     theirs.close()
     try:
-        yield result
+        yield ours
     finally:
         process.kill()
         process.join()
         ours.close()
+
+
+@contextmanager
+def meanwhile(work: Callable[[], T], wanted: bool) -> Iterator[Callable[[], T]]:
+    """Yields how to get the result. Where there is no fork, or it fails, the work is done then."""
+    if not wanted or not _can_fork():
+        yield work
+        return
+
+    def result() -> T:
+        try:
+            found: T = pipe.recv()
+        except EOFError:
+            return work()
+        return found
+
+    with _helper(lambda parent: parent.send(work())) as pipe:
+        yield result
 
 
 def spread(work: Callable[[S], T], items: Sequence[S], workers: int) -> Generator[T, None, None]:
@@ -50,18 +59,13 @@ def spread(work: Callable[[S], T], items: Sequence[S], workers: int) -> Generato
     if workers < 2 or not _can_fork():
         yield from map(work, items)
         return
-    context, processes = multiprocessing.get_context("fork"), []
-    pipes: list[Connection] = []
     busy: dict[Connection, int] = {}
     done: dict[int, T] = {}
     waiting = iter(range(len(items)))
 
-    def serve(theirs: Connection) -> None:
-        for pipe in pipes:
-            pipe.close()  # so that the worker ends with its parent
-        with suppress(Exception, KeyboardInterrupt):  # met again, and reported, by the parent
-            while True:
-                theirs.send(work(items[theirs.recv()]))
+    def serve(parent: Connection) -> None:
+        while True:
+            parent.send(work(items[parent.recv()]))
 
     def hand_on(pipe: Connection) -> None:
         if (index := next(waiting, None)) is not None:
@@ -69,26 +73,17 @@ def spread(work: Callable[[S], T], items: Sequence[S], workers: int) -> Generato
                 pipe.send(index)
                 busy[pipe] = index
 
-    try:
+    def collect() -> None:
+        for pipe in cast("list[Connection]", wait(busy)):
+            index = busy.pop(pipe)
+            with suppress(EOFError, OSError):
+                done[index] = pipe.recv()
+                hand_on(pipe)
+
+    with ExitStack() as helpers:
         for _ in range(workers):
-            ours, theirs = context.Pipe()
-            pipes.append(ours)
-            process = context.Process(target=serve, args=(theirs,), daemon=True)
-            process.start()
-            processes.append(process)
-            theirs.close()
-            hand_on(ours)
+            hand_on(helpers.enter_context(_helper(serve)))
         for index, item in enumerate(items):
             while index in busy.values():
-                for pipe in cast("list[Connection]", wait(busy)):
-                    answered = busy.pop(pipe)
-                    with suppress(EOFError, OSError):
-                        done[answered] = pipe.recv()
-                        hand_on(pipe)
+                collect()
             yield done.pop(index) if index in done else work(item)
-    finally:
-        for process in processes:
-            process.kill()
-            process.join()
-        for pipe in pipes:
-            pipe.close()
