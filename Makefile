@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint schema
+.PHONY: demo test thorough lint schema
 
 # Compiling is quicker on all cores than by pip. The stamp comes last, so a broken install is redone.
 .venv/installed: pyproject.toml
@@ -20,7 +20,10 @@ demo: .venv/installed
 	$(BIN)/routelock yard examples/studies/hump.yaml --out out/hump
 
 test: .venv/installed
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not thorough"
+
+thorough: .venv/installed
+	$(BIN)/pytest -q -n auto --dist worksteal -m thorough
 
 node_modules/installed: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund

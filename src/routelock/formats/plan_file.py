@@ -32,9 +32,13 @@ class _Button:
     track: TrackId
 
 
+def _stored(kind: type) -> list[dataclasses.Field[Any]]:
+    return [field for field in dataclasses.fields(kind) if field.name != "left_out"]
+
+
 @cache
 def _keys(kind: type) -> list[tuple[str, str]]:
-    names = [field.name for field in dataclasses.fields(kind)]
+    names = [field.name for field in _stored(kind)]
     return [(name, name.removesuffix("_mm").removesuffix("_kmh")) for name in names]
 
 
@@ -99,7 +103,7 @@ def read_plan(path: Path, content: bytes | None = None) -> Plan:
         for name, pieces in fields["sections"].items()
     }
     fields["via_buttons"] = {n: button.track for n, button in fields.get("via_buttons", {}).items()}
-    plan = Plan(**fields)
+    plan = Plan(**fields, left_out=frozenset(key for _, key in _keys(Plan) if key not in data))
     for route in plan.routes:
         for mode in MODES:
             if mode not in route.overlaps:
@@ -144,7 +148,7 @@ class _Decoder:
         if kind not in self._fields:
             self._fields[kind] = [
                 (name, key, self._reader(_hints(kind)[name], name.endswith("_mm")), _is_due(field))
-                for field, (name, key) in zip(dataclasses.fields(kind), _keys(kind), strict=True)
+                for field, (name, key) in zip(_stored(kind), _keys(kind), strict=True)
             ]
         found = {}
         for name, key, read, due in self._fields[kind]:

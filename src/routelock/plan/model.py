@@ -253,6 +253,7 @@ class Plan:
     comparisons: tuple[Comparison, ...] = ()
     findings: tuple[Finding, ...] = ()
     origin: Origin = Origin()
+    left_out: frozenset[str] = frozenset()  # the tables whose key its file lacks; never written
 
     def choices(self, route: Route, mode: Mode) -> list[Overlap | None]:
         """The overlaps that a route may be set with; `None` if it needs none."""
