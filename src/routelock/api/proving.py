@@ -2,13 +2,15 @@
 
 import json
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from routelock.api.assumptions import decided
 from routelock.api.output import staged
 from routelock.api.subjects import Subject
 from routelock.base.files import decode, read_bytes
-from routelock.base.findings import Fault, Finding, InputError, assumed, refuse
+from routelock.base.findings import Fault, Finding, InputError, by_severity, refuse
 from routelock.base.meanwhile import meanwhile
 from routelock.base.progress import Announce, Progress, silently
 from routelock.base.validation import require_format
@@ -17,15 +19,43 @@ from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.proof.liveness import dead_routes
 from routelock.interlocking.proof.playback import Playback
 from routelock.interlocking.proof.verdict import Model, Verdict
+from routelock.interlocking.site import Site
 
 TRACE_FORMAT = 1
 
 
 @dataclass(frozen=True)
 class Proof:
+    """The model's verdict, and all that limits it."""
+
     subject: Subject
     verdict: Verdict
-    findings: tuple[Finding, ...]
+    remarks: tuple[Finding, ...]  # the exceptions, then the notes
+
+    @property
+    def exceptions(self) -> tuple[Finding, ...]:
+        """The assumptions that are false."""
+        return tuple(finding for finding in self.remarks if finding.severity != "note")
+
+    @property
+    def clean(self) -> bool:
+        return self.verdict.result == "proved" and not self.exceptions
+
+    @property
+    def outcome(self) -> str:
+        """In a word or three. It is a bare "proved" only if there is no exception."""
+        if self.verdict.result == "proved" and self.exceptions:
+            return "proved with exceptions"
+        return self.verdict.result
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Those of the verdict itself, then the remarks."""
+        verdict = self.verdict
+        if verdict.result == "refuted":
+            return (Finding("error", "refuted", "plan", verdict.hazard), *self.remarks)
+        doubts = (Finding("warning", "undecided", "plan", f"not shown: {x}") for x in verdict.doubts)
+        return (*doubts, *self.remarks)
 
 
 def model_of(subject: Subject) -> Model:
@@ -49,32 +79,20 @@ def prove(
         announce("Stating the claims")
         verdict = model.prove(workers, progress)
         announce("Working every route")
-        unworkable = [] if verdict.result == "refuted" else dead()
-    findings = [
-        assumed(f"rulebook {site.rulebook.name}", f"'{part}' as under hev")
-        for part in site.borrowed
-    ]
-    if verdict.result == "refuted":
-        return Proof(
-            subject, verdict, (Finding("error", "refuted", "plan", verdict.hazard), *findings)
-        )
-    findings += [
-        Finding("warning", "undecided", "plan", f"not shown: {words}") for words in verdict.doubts
-    ]
-    findings += [Finding("warning", "dead-route", f"route {name}", why) for name, why in unworkable]
-    findings += [
-        Finding("note", "dead-route", f"route {name}", "it has no length")
-        for name in site.empty_routes
-    ]
-    for name, ways in site.starting.items():
-        if site.ground.berth(name) in ways[0].route.sections:
+        unworkable = dead()
+    findings = [*decided(subject), *_route_findings(site, unworkable)]
+    return Proof(subject, verdict, by_severity(findings))
+
+
+def _route_findings(site: Site, unworkable: list[tuple[str, str]]) -> Iterator[Finding]:
+    for name, why in unworkable:
+        yield Finding("warning", "dead-route", f"route {name}", why)
+    for name in site.empty_routes:
+        yield Finding("note", "dead-route", f"route {name}", "it has no length")
+    for signal, ways in site.starting.items():
+        if site.ground.berth(signal) in ways[0].route.sections:
             message = "it has no detector, so it cannot clear for a train that waits at it"
-            findings.append(Finding("note", "no-detector", f"signal {name}", message))
-    if not site.plan.routes:
-        findings.append(
-            Finding("warning", "no-route", "plan", "it has no routes, so nothing can move")
-        )
-    return Proof(subject, verdict, tuple(findings))
+            yield Finding("note", "no-detector", f"signal {signal}", message)
 
 
 def write_file(path: Path, content: bytes, inputs: list[Path]) -> None:

@@ -1,10 +1,10 @@
 """A plan on its layout, for the interlocking, the prover and the simulator."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from routelock.api.designing import AnyPath, Options, design_source, rulebook_to_check_by
-from routelock.base.findings import Fault, InputError
+from routelock.api.designing import AnyPath, Options, design_source, rulebook_for, rulebook_to_check_by
+from routelock.base.findings import Fault, Finding, InputError
 from routelock.base.progress import Announce, silently
 from routelock.check.ground import Ground
 from routelock.check.lengths import Lengths
@@ -22,12 +22,18 @@ from routelock.rulebook.model import Rulebook
 
 @dataclass(frozen=True)
 class Subject:
+    """A station's tables, ready to run, and what the user chose to run them with."""
+
     site: Site
-    lengths: dict[Destination, dict[Mode, int]]
+    lengths: dict[Destination, dict[Mode, int]]  # of the overruns
+    layout: Layout  # as it was read, before any default was filled in
+    add_detectors: bool = False  # the user accepts detectors that the layout lacks
+    rulebook_findings: tuple[Finding, ...] = ()  # where the rulebook is not the layout's own
 
 
 def subject_of(layout: Layout, rulebook: Rulebook, plan: Plan, file: str = "plan") -> Subject:
     """Overruns are as long as the rulebook says, whatever the plan claims."""
+    given = layout
     layout = with_gaps_filled(layout, rulebook)
     ground, mend = Ground(layout, rulebook, plan), "Give the plan of this layout."
     if unfit := [*ground.section_faults(), *name_faults(ground, plan)]:
@@ -40,7 +46,7 @@ def subject_of(layout: Layout, rulebook: Rulebook, plan: Plan, file: str = "plan
     }
     overruns = [(SignalId(end), mm) for (end, _), each in lengths.items() for mm in each.values()]
     try:
-        return Subject(Site(layout, rulebook, plan, overruns), lengths)
+        return Subject(Site(layout, rulebook, plan, overruns), lengths, given)
     except UnfitPlanError as error:
         raise InputError(file, [Fault("plan", str(error), mend)]) from None
 
@@ -55,7 +61,23 @@ def load_subject(
     source = read_layout(path)
     if plan_path is None:
         designed = design_source(path, source, chosen, options, announce)
-        return subject_of(source.layout, designed.rulebook, designed.plan, str(path))
+        subject = subject_of(source.layout, designed.rulebook, designed.plan, str(path))
+        return replace(subject, add_detectors=options.add_detectors)
     plan = read_plan(plan_path)
     rulebook, _ = rulebook_to_check_by(source, path, plan, plan_path, chosen)
-    return subject_of(source.layout, rulebook, plan, str(plan_path))
+    wanted, _ = rulebook_for(source, path, chosen)
+    return replace(
+        subject_of(source.layout, rulebook, plan, str(plan_path)),
+        add_detectors=options.add_detectors,
+        rulebook_findings=_other_rulebook(rulebook, wanted),
+    )
+
+
+def _other_rulebook(used: Rulebook, wanted: Rulebook) -> tuple[Finding, ...]:
+    if used == wanted:
+        return ()
+    message = (
+        f"the plan was made under these settings, which are not those of the layout's rulebook "
+        f"{wanted.name}. Pass --rulebook to choose"
+    )
+    return (Finding("warning", "other-rulebook", f"rulebook {used.name}", message),)

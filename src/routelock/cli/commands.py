@@ -231,7 +231,7 @@ def prove(
     """Prove that the tables, run as an interlocking, keep trains safe."""
     from routelock.api import proving, subjects
     from routelock.api.designing import Options
-    from routelock.cli import proofs, summary
+    from routelock.cli import proofs
 
     options = Options(overlaps=overlaps, add_detectors=add_detectors)
     with Progress("Places checked") as progress:
@@ -248,7 +248,7 @@ def prove(
     if trace and proof.verdict.trace:
         proving.write_file(trace, proving.trace_bytes(proof.verdict), inputs)
     proofs.of_proof(proof)
-    raise typer.Exit(summary.exit_code(proof.findings))
+    raise typer.Exit(0 if proof.clean else 1)
 
 
 @app.command()

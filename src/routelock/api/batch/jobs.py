@@ -4,7 +4,7 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -46,8 +46,10 @@ class StationJob:
             from routelock.api.proving import prove, trace_bytes
             from routelock.api.subjects import subject_of
 
-            proof = prove(subject_of(self.source.layout, self.rulebook, plan, self.file))
-            findings[:0], result = proof.findings, proof.verdict.result
+            subject = subject_of(self.source.layout, self.rulebook, plan, self.file)
+            proof = prove(replace(subject, add_detectors=self.options.add_detectors))
+            findings = list(dict.fromkeys([*proof.findings, *findings]))
+            result = proof.outcome
             files = {"trace.json": trace_bytes(proof.verdict)} if proof.verdict.trace else {}
         elif self.task == "check" and self.source.theirs.routes:
             from routelock.check.theirs import check_theirs

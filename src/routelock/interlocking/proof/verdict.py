@@ -20,6 +20,7 @@ from routelock.interlocking.proof.search import Search
 from routelock.interlocking.proof.separation import Separation
 from routelock.interlocking.proof.world import Lengths, World
 
+# Only what no figure of a layout or a plan can decide. docs/proof.md gives the same list.
 ASSUMPTIONS = (
     "Train detection tells the truth at once. Any other report may fail at any time.",
     "Vehicles may stand anywhere at the start. They move only on a signal, or up to one within "
@@ -28,12 +29,11 @@ ASSUMPTIONS = (
     "motion. A train from beyond the layout stops at the first signal.",
     "Shunting moves stop short of standing vehicles.",
     "A driver farther off than the plain track before a signal can still stop when it drops.",
-    "When a withdrawal, forced release or destination timer runs out, the train has stopped.",
-    "Strike-in distances give a level crossing time to begin its warning.",
+    "Trains keep to the speed limits and brake as the rulebook says. A train does not dawdle: it "
+    "has stopped when a withdrawal, forced release or destination timer runs out.",
     "No call-on, detection override, axle-counter reset, freeing of a line's direction or "
     "switching off of a crossing's red lights is used: with those the operator answers for safety.",
     "The overlap mode changes only while no route is set.",
-    "A flank that the plan reports as open is open.",
 )
 _TRIES, _MOST_SEARCHES = 400, 6
 _WORTH_A_PROCESS = 3000  # claims

@@ -1,0 +1,78 @@
+"""Decide each assumption of the proof that the layout and the plan's figures can decide.
+
+One that is false is an exception to the verdict: a finding that is an error or a warning.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from routelock.api.subjects import Subject
+from routelock.base.findings import Finding, assumed, by_severity, some
+from routelock.check.ground import Ground
+from routelock.check.verdict import check
+from routelock.interlocking.proof.open_flanks import open_flanks
+from routelock.interlocking.site import Site
+from routelock.plan.model import Plan
+
+# The warnings of a design that contradict something which the model takes for granted.
+_DESIGN_WARNINGS = ("short-warning", "short-timer", "own-tail", "overlap-override")
+
+
+def decided(subject: Subject) -> tuple[Finding, ...]:
+    """The exceptions, and notes on what the proof was run with."""
+    site, plan = subject.site, subject.site.plan
+    found = [
+        *check(subject.layout, site.rulebook, plan),
+        *(f for f in plan.findings if f.severity == "error" or f.rule in _DESIGN_WARNINGS),
+        *_open_flanks(site),
+        *_route_list(plan),
+        *_detectors(subject),
+        *subject.rulebook_findings,
+    ]
+    for part in site.borrowed:
+        found.append(assumed(f"rulebook {site.rulebook.name}", f"'{part}' as under hev"))
+    return by_severity(found)
+
+
+def assumes_detectors(subject: Subject) -> bool:
+    """Whether the proof is run with detectors that the user has left to the design."""
+    if not subject.layout.detectors:
+        return True
+    return subject.add_detectors and bool(_missing_detectors(subject))
+
+
+def _open_flanks(site: Site) -> Iterator[Finding]:
+    stated = [finding for finding in site.plan.findings if finding.rule == "open-flank"]
+    yield from (replace(finding, severity="warning") for finding in stated)
+    known = {finding.object for finding in stated}
+    for leg, routes in open_flanks(site).items():
+        if leg not in known:
+            yield Finding("warning", "open-flank", leg, f"nothing guards it for {some(routes)}")
+
+
+def _route_list(plan: Plan) -> Iterator[Finding]:
+    if not plan.routes:
+        yield Finding("warning", "no-route", "plan", "it has no routes, so nothing can move")
+    for relation in plan.relations:
+        if relation.listed < relation.variants:
+            yield Finding(
+                "warning",
+                "list-cut",
+                f"{relation.kind} routes from {relation.start} to {relation.end}",
+                f"only {relation.listed:,} of {relation.variants:,} variants are listed and proved",
+            )
+
+
+def _missing_detectors(subject: Subject) -> list[Finding]:
+    """Each place where the plan's sections part, but the layout has no detector."""
+    site = subject.site
+    as_drawn = replace(site.plan, origin=replace(site.plan.origin, added_detectors=False))
+    return Ground(site.layout, site.rulebook, as_drawn).section_faults()
+
+
+def _detectors(subject: Subject) -> Iterator[Finding]:
+    if not subject.layout.detectors or subject.add_detectors:
+        return
+    for fault in _missing_detectors(subject):
+        message = f"{fault.message}. Draw it in the layout, or pass --add-detectors to assume it"
+        yield Finding("warning", "added-detector", fault.object, message)
