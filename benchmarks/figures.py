@@ -108,7 +108,7 @@ def proofs(data: Path) -> None:
             len(site.steps_of),
             len(site.plan.routes),
             proof.verdict.claims,
-            f"{proof.verdict.result}, {faults} warnings",
+            f"{proof.outcome}, {faults} warnings",
             f"{between - began:.1f} s",
             f"{time.perf_counter() - between:.2f} s",
         )

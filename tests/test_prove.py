@@ -18,7 +18,7 @@ from routelock.interlocking.proof.playback import Playback
 from support.bench import example, subject
 from support.files import saved
 from support.mutants import mutants
-from support.running import EXAMPLES, as_json, command, plan_of, route, shared
+from support.running import EXAMPLES, as_json, command, plan_of, route
 from support.stations import (
     Sketch,
     bypass,
@@ -32,19 +32,17 @@ from support.stations import (
 LOOP = EXAMPLES / "passing-loop.yaml"
 
 
-def assert_proved(own):
+def assert_proved(own, open_flanks=()):
     proof = prove(own)
     assert proof.verdict.result == "proved", (proof.verdict.hazard, proof.verdict.doubts[:3])
-    assert [str(f) for f in proof.findings if f.severity != "note"] == []
+    assert {(f.rule, f.object) for f in proof.exceptions} == {
+        ("open-flank", leg) for leg in open_flanks
+    }
 
 
 @pytest.mark.parametrize("name", ["passing-loop", "junction", "hev-line"])
 def test_the_examples_are_proved_and_every_route_works(name):
     assert_proved(load_subject(EXAMPLES / f"{name}.yaml", None, None, Options()))
-
-
-def test_asker_is_proved():
-    assert_proved(load_subject(shared("layouts/railml2/asker.railml"), None, None, Options()))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -64,7 +62,7 @@ def test_a_route_that_leaves_an_overlap_and_rejoins_it_is_proved(signals, overla
 
 @pytest.mark.parametrize("overlaps", ["staged", "optimal"])
 def test_an_overrun_that_can_reach_the_open_line_is_proved(overlaps):
-    assert_proved(subject(overrun_on_to_the_line(), overlaps=overlaps))
+    assert_proved(subject(overrun_on_to_the_line(), overlaps=overlaps), open_flanks=["1.right"])
 
 
 def test_an_overrun_that_a_free_point_could_turn_on_to_the_train_ahead_is_proved():

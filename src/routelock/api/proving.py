@@ -54,7 +54,9 @@ class Proof:
         verdict = self.verdict
         if verdict.result == "refuted":
             return (Finding("error", "refuted", "plan", verdict.hazard), *self.remarks)
-        doubts = (Finding("warning", "undecided", "plan", f"not shown: {x}") for x in verdict.doubts)
+        doubts = (
+            Finding("warning", "undecided", "plan", f"not shown: {x}") for x in verdict.doubts
+        )
         return (*doubts, *self.remarks)
 
 

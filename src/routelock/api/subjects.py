@@ -3,7 +3,13 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from routelock.api.designing import AnyPath, Options, design_source, rulebook_for, rulebook_to_check_by
+from routelock.api.designing import (
+    AnyPath,
+    Options,
+    design_source,
+    rulebook_for,
+    rulebook_to_check_by,
+)
 from routelock.base.findings import Fault, Finding, InputError
 from routelock.base.progress import Announce, silently
 from routelock.check.ground import Ground

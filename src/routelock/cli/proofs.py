@@ -82,6 +82,4 @@ def verdict_line(proof: Proof) -> str:
         why = verdict.hazard or "no proof and no unsafe run was found"
         line = f"{verdict.result.upper()} {terms}: {why}."
         line += f" Also false: {exceptions}." if exceptions else ""
-    if site.plan.left_out:
-        line += f" Not judged, as the plan leaves them out: {', '.join(sorted(site.plan.left_out))}."
     return line

@@ -1,0 +1,31 @@
+"""Run `routelock prove` in this process, and read its verdict."""
+
+from dataclasses import dataclass
+
+from typer.testing import CliRunner
+
+from routelock.cli.commands import app
+from support.running import ROOT
+
+CASES = ROOT / "tests" / "data" / "verdicts"
+RELEASE = ROOT / "tests" / "data" / "release-1"
+
+
+@dataclass(frozen=True)
+class Printed:
+    """What the command printed, and its exit code."""
+
+    code: int
+    text: str
+
+    @property
+    def verdict(self):
+        """The verdict line. There must be exactly one."""
+        starts = "PROVED", "REFUTED", "UNDECIDED"
+        (line,) = [line for line in self.text.splitlines() if line.startswith(starts)]
+        return line
+
+
+def run_prove(*arguments):
+    done = CliRunner().invoke(app, ["prove", *map(str, arguments)], catch_exceptions=False)
+    return Printed(done.exit_code, done.stdout)
