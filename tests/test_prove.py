@@ -107,8 +107,8 @@ def without(monkeypatch, owner, method, words):
     [
         (Points, "can_throw", "is occupied", "moves under a vehicle"),
         (Points, "can_throw", "locked by a route", "point"),
-        (Signals, "vacant", "is occupied", "runs"),
-        (Signals, "_element_secured", "does not lie", "move"),
+        (Signals, "vacant", "is occupied", "with a vehicle in the flank"),
+        (Signals, "_element_secured", "does not lie", "not detected in position"),
     ],
 )
 def test_damaged_equations_are_refuted(monkeypatch, owner, method, words, hazard):

@@ -176,9 +176,9 @@ class Crossings:
         )
         unproved = warning & ~red_off & ~c.sensor("lights proved", name)
         failed = c.alarm(self.rules.interlocking_time, unproved, "lights due", name)
-        c.latch("lights failed", name).latches(
-            failed, c.sensor("lights proved", name) | c.command("lights on", name)
-        )
+        # The alarm comes once in a warning, so no command may reset it while the lights are out.
+        mended = c.sensor("lights proved", name) | c.command("lights on", name) & ~unproved
+        c.latch("lights failed", name).latches(failed, mended)
         c.timer(times.closed_warning, warning, "shut too long", name)
         if not row.barriers:
             return

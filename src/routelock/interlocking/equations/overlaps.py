@@ -79,7 +79,7 @@ class Overlaps:
 
     def set_up(self, end: Destination, name: str) -> Iterator[Need]:
         for lock in self.w.site.overlaps[end][name].points.items():
-            there = self.w.lies(lock) | self.swinging(end, name, lock)
+            there = self.w.lies(lock) | self.swinging(end, name, lock) & self.w.intact(lock[0])
             yield Need(there, f"point {{}} of the overlap does not lie {lock[1]}", lock[0])
 
     def vacant(self, end: Destination, name: str) -> Iterator[Need]:

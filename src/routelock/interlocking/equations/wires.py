@@ -119,15 +119,14 @@ class Wires:
         """Ordered there, detected there and only there, and at rest."""
         c, machine = self.c, lock[0]
         detected = c.sensor("detected", *lock) & ~c.sensor("detected", *opposite(lock))
-        return c.all(
-            (
-                detected,
-                self.target(*lock),
-                ~c.latch("motor", machine),
-                ~c.latch("trailed", machine),
-                ~c.sensor("run through", machine),
-            )
-        )
+        at_rest = self.target(*lock) & ~c.latch("motor", machine)
+        return c.all((detected, at_rest, self.intact(machine)))
+
+    def intact(self, machine: MachineId) -> Wire:
+        """It is not trailed, and nobody can move it with the crank."""
+        c = self.c
+        trailed = c.latch("trailed", machine) | c.sensor("run through", machine)
+        return ~trailed & ~c.sensor("cranked", machine)
 
     def in_position(self, locks: Iterable[Lock]) -> Iterator[Need]:
         return (

@@ -5,6 +5,11 @@ from collections.abc import Callable, Iterator
 from routelock.interlocking.ground import Step
 from routelock.interlocking.logic.circuit import Wire
 from routelock.interlocking.proof.authority import Authority
+from routelock.interlocking.proof.crossing_hazards import CrossingWatch
+from routelock.interlocking.proof.flank_hazards import FlankWatch
+from routelock.interlocking.proof.point_hazards import PointWatch
+from routelock.interlocking.proof.signal_hazards import PointReports, SignalWatch
+from routelock.interlocking.proof.speed_hazards import Limits, SpeedWatch
 from routelock.interlocking.proof.spread import spread
 from routelock.interlocking.proof.world import Hazard, World
 from routelock.interlocking.site import Line
@@ -18,20 +23,33 @@ PROPERTIES = {
     "flank": "flanks are held",
     "level crossing": "no proceed aspect or train over an open crossing that must be shut",
     "opposing trains": "no opposing trains on one line",
+    "speed": "no aspect is faster than its route allows, or announces more than the next shows",
+    "release": "a signal drops when it is put to stop, withdrawn or released by force",
+    "point fault": "no proceed aspect relies on a cranked, trailed or undetected point",
+    "flank vehicle": "no proceed aspect with a vehicle between the route and its flank guard",
+    "throw": "no point is thrown against its own lock, run-on protection, its twin or its sequence",
+    "crossing signal": "a signal waits for lights, barriers and delay, and drops on a disturbance",
+    "barriers": "a crossing starts when struck, lowers after its pre-flash, and stays shut under "
+    "a train",
 }
 
 
 def hazards_of(authority: Authority) -> list[Hazard]:
     world = authority.world
-    found = (
-        *world.hazards,
+    world.hazards += (
         *_points(world),
         *_off_route(authority),
         *_flanks(authority),
         *_crossings(authority),
         *_lines(world),
     )
-    return [hazard for hazard in found if hazard.wire.literal != world.c.false.literal]
+    points, limits = PointReports(authority), Limits(world.site)
+    SignalWatch(authority).watch(points)
+    FlankWatch(authority, points).watch()
+    PointWatch(authority).watch()
+    CrossingWatch(authority).watch(limits)
+    SpeedWatch(authority).watch(limits)
+    return [hazard for hazard in world.hazards if hazard.wire.literal != world.c.false.literal]
 
 
 def moving(world: World, machine: MachineId) -> Wire:

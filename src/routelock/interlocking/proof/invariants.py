@@ -36,6 +36,7 @@ class LockInvariants:
         yield from self._points()
         yield from self._lines()
         yield from self._crossings()
+        yield from self.world.invariants
 
     def lemmas(self) -> Iterator[Claim]:
         order = spread(self.c, self.site.elements, lambda e: list(e.after), lambda *_: self.c.false)

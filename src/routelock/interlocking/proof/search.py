@@ -10,6 +10,7 @@ from routelock.interlocking.elements import Way
 from routelock.interlocking.ground import Cell, Step
 from routelock.interlocking.proof.induction import Doubt
 from routelock.interlocking.proof.playback import Playback
+from routelock.interlocking.proof.upsets import Upsets
 from routelock.layout.ids import Kind, Lock, SignalId, opposite
 
 _CROSSING_REPORTS = ("lights proved", "barriers moved", "barriers down")
@@ -22,6 +23,7 @@ class Search:
         self.run, self.world, self.site = playback, playback.world, playback.world.site
         self.w, self.c, self.is_true = self.world.w, self.world.c, playback.machine.__getitem__
         self.chance = random.Random(0)
+        self.upsets = Upsets(playback, self._throw)
 
     def near(self, doubt: Doubt, tries: int) -> bool:
         """True if the playback has met a hazard."""
@@ -42,6 +44,8 @@ class Search:
         named = [way for way in ways if ("chosen", way.id) in state or way.id in doubt.event]
         named += [way for way in ways if ("locked", way.elements[-1].name) in state]
         cells = [cell for cell in world.ground.cells if cell.section in sections]
+        if tries and self.upsets.on([*named, *ways], cells):
+            return True
         for count in range(tries if ways else 0):
             self.run.restart()
             actors = [

@@ -13,7 +13,10 @@ from routelock.interlocking.elements import Destination, Element
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.equations.wires import once
 from routelock.interlocking.ground import Cell, Overrun, Step
-from routelock.interlocking.logic.circuit import Name, Wire
+from routelock.interlocking.logic.circuit import Name, Timer, Wire
+from routelock.interlocking.proof.claims import Place
+from routelock.interlocking.proof.figures import Figures
+from routelock.interlocking.proof.reports import field_reports
 from routelock.layout.ids import KINDS, Kind, Lock, SignalId, opposite
 from routelock.plan.model import MODES, Mode
 
@@ -39,9 +42,11 @@ class World:
     def __init__(self, logic: Logic, lengths: Lengths) -> None:
         self.logic, self.site, self.lengths = logic, logic.site, lengths
         self.w, self.c, self.ground = logic.wires, logic.circuit, logic.site.ground
+        self.figures = Figures(self.site.rulebook)
         self.made: dict[object, object] = {}
         self.events: dict[Name, Wire] = {}
         self.hazards: list[Hazard] = []
+        self.invariants: list[tuple[str, Place, Wire]] = []  # that the watches offer
         self.started = self.c.latch("started")  # until then, vehicles are put anywhere
         self.long = self.c.latch("long mode")  # chosen before the start
         self.long.follows(self.long | self.event("long mode"))
@@ -225,10 +230,13 @@ class World:
         near = c.any(c.later(self.occupied(step.cell)) for step in steps)
         near = near if steps or kind == "shunt" else c.true
         taken = passed | c.any(self.occupied(step.cell) for step in self.ground.sliver(name))
-        timer = c.timers["at stop", name, kind]
-        self.seen(name, kind).latches(
-            self.w.proceed(name, kind), c.any((~near, taken, timer.expiry & timer.running))
-        )
+        timer = self._long_enough(("at stop", name, kind), getattr(self.figures.withdrawal, kind))
+        stopped = timer.expiry & timer.running if timer else c.false
+        self.seen(name, kind).latches(self.w.proceed(name, kind), c.any((~near, taken, stopped)))
+
+    def _long_enough(self, name: Name, seconds: float) -> Timer | None:
+        timer = self.c.timers.get(name)
+        return timer if timer and timer.seconds >= seconds else None
 
     def _overrun(self, name: SignalId, kind: Kind, overruns: list[Overrun]) -> None:
         """It is one event: an overrun takes seconds."""
@@ -281,6 +289,8 @@ class World:
     def _join(self) -> None:
         """Detection tells the truth at once. Every other report may fail or lie at any time."""
         c = self.c
+        for name in field_reports(self.site):
+            c.sensor(*name)
         for name, sensor in c.sensors.items():
             if name[0] == "clear":
                 c.connect(sensor, ~c.later(self.in_section(name[1])))
@@ -318,16 +328,23 @@ class World:
         )
 
     def _stopped_by_then(self) -> Iterator[tuple[Name, Wire]]:
-        """The release timers are taken to be long enough for a train to stop."""
-        c, w = self.c, self.w
+        """A train has stopped when a release timer runs out, if that is as long as the rule says.
+
+        A shorter one may run out at any time. Hazards show that none starts too soon, and that a
+        forced release drops the signal.
+        """
+        c, w, figures = self.c, self.w, self.figures
         for name, kind in self.starts:
-            yield ("expire", "at stop", name, kind), ~self.heads(self.ground.sliver(name))
+            if self._long_enough(("at stop", name, kind), getattr(figures.withdrawal, kind)):
+                yield ("expire", "at stop", name, kind), ~self.heads(self.ground.sliver(name))
         for end, elements in self.site.elements_to.items():
             for element in (element for element in elements if element.last):
-                yield ("expire", "destination", element.name), ~self.moves_in(element)
-            ways = self.site.ending[end]
-            due = c.any(w.chosen(way) & self.permits(way.route.start, end[1]) for way in ways)
-            yield ("expire", "forced release", *end), ~due & ~self.moves_to(end)
+                if self._long_enough(("destination", element.name), figures.least_release_s):
+                    yield ("expire", "destination", element.name), ~self.moves_in(element)
+            if self._long_enough(("forced release", *end), getattr(figures.withdrawal, end[1])):
+                ways = self.site.ending[end]
+                due = c.any(w.chosen(way) & self.permits(way.route.start, end[1]) for way in ways)
+                yield ("expire", "forced release", *end), ~due & ~self.moves_to(end)
 
     @once
     def moves_in(self, element: Element) -> Wire:
