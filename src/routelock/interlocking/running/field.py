@@ -136,6 +136,11 @@ class Field:
         wanted = holds("warning", name) and not holds("red off", name)
         return (wanted or holds("red extended", name)) and self.powered
 
+    def shows_red(self, name: str) -> bool:
+        """The road's lights turn white only once the barriers are up again (4.7.9-K)."""
+        not_up = self.barriers[name] != "up" and not self.core.holds("red off", name)
+        return self.red(name) or (not_up and self.powered)
+
     def _set(self, name: str, lit: bool | None = None, barriers: str | None = None) -> None:
         if lit is not None:
             self._lit = self._lit | {name} if lit else self._lit - {name}

@@ -141,7 +141,7 @@ class Indications:
 
     def _crossing(self, name: str) -> Words:
         disturbed = self.machine[self.logic.crossings.disturbed(name)]
-        red = self.station.field.red(name) if self.station else self._holds("warning", name)
+        red = self.station.field.shows_red(name) if self.station else self._holds("warning", name)
         dark = not red and (self._holds("red off", name) or self._holds("white off", name))
         words = ["closed" if red else "dark" if dark else "open", *["disturbed"] * disturbed]
         row = self.logic.crossings.rows.get(name)
