@@ -1,6 +1,7 @@
 """The dialogue with the operator, and the event log."""
 
 import csv
+import re
 import sqlite3
 import subprocess
 import sys
@@ -47,6 +48,8 @@ def test_any_command_on_any_object_is_done_or_refused_with_a_reason(name):
             while reply.status == "confirm":
                 reply = bench.give("confirm")
             assert reply.status != "refused" or (all(reply.reasons) and reply.reasons)
+            if target == "nothing" and each.target not in ("", "object"):
+                assert reply.status == "refused", code
 
 
 def test_a_guarded_command_takes_two_steps_within_its_time(loop):
@@ -67,6 +70,7 @@ def test_it_is_judged_again_when_it_is_confirmed(loop):
 def test_the_stop_command_needs_one_step(loop):
     loop.set("A-V1")
     assert loop.give("J23", "A").status == "done" and loop.shows("A") == "stop"
+    assert not loop.station[loop.logic.wires.proceed("A")]  # which train protection reads
 
 
 def test_a_warning_on_an_object_must_be_acknowledged(loop):
@@ -87,6 +91,10 @@ def test_control_is_handed_over_and_stored_routes_are_lost(loop):
     assert loop.give("KP3", by="Béla").status == "done"
     loop.wait(5)
     assert loop.shows("A") == "40" and not loop.station.requests.stored and loop.refused("J23", "A")
+    taken = loop.logged("control taken")[-1]
+    assert (taken.operator, taken.result) == ("Béla", "from Anna")
+    for code in ("V1", "V2"):
+        assert loop.refused(code, "1") == "this workstation does not hold control"
 
 
 def test_control_is_seized_in_two_steps(loop):
@@ -105,6 +113,15 @@ def test_a_fault_sounds_until_it_is_acknowledged(loop):
         ("began", 0),
         ("ended", 100_000),
     ]
+    assert [event.ms for event in loop.logged("KP5 done")] == [100_000]
+
+
+def test_a_new_fault_sounds_again_and_goes_on_sounding_after_its_end(loop):
+    loop.fail("2", "no detection")
+    loop.give("KP5")
+    loop.fail("1", "no detection")
+    loop.mend("1", "no detection")
+    assert loop.console.journal.sounding
 
 
 def test_programmed_routes_and_priorities(loop):
@@ -136,6 +153,22 @@ def test_the_log_has_the_command_before_its_effects_with_the_operators_name(loop
         ("2", "V1 throw", "done", "Anna"),
         ("point 2", "detected left", "", ""),
     ]
+
+
+def test_a_special_command_is_in_the_log_before_it_acts(loop):
+    logged_by_then = []
+    calls_on = loop.logic.wires.calls_on("A")
+    loop.station.machine.watch(calls_on, lambda _: logged_by_then.extend(loop.logged("given")))
+    loop.do("J14", "A")
+    assert [event.event for event in logged_by_then[-2:]] == ["J14 call-on", "confirm"]
+
+
+def test_a_stored_route_is_logged_when_it_is_asked_for_and_again_when_it_is_set(loop):
+    loop.set("A-V1", "J8")
+    loop.set("K2-West")
+    loop.do("J24", "A")
+    rows = [(event.ms, event.event) for event in loop.logged("K2-West", "command")]
+    assert rows[0] == (15_000, "J1 set a train route") and rows[-1] == (30_000, "stored route set")
 
 
 def test_if_the_log_fails_a_special_command_needs_one_more_step(loop):
@@ -178,11 +211,9 @@ def test_the_log_is_searched_and_exported_with_text_as_text(tmp_path):
     assert command("log", log, "--until", "2000-01-01").stdout.strip() == ""
     command("log", log, "--group", "fault", "--out", tmp_path / "faults.csv")
     with (tmp_path / "faults.csv").open(encoding="utf-8-sig") as file:
-        assert [row[3:6] for row in csv.reader(file)][1] == [
-            "point Mk/2",
-            "detection lost",
-            "began",
-        ]
+        rows = list(csv.reader(file))[1:]
+    assert [row[2:6] for row in rows] == [["fault", "point Mk/2", "detection lost", "began"]]
+    assert re.match(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}", rows[0][1])
 
 
 def test_the_log_cannot_be_changed(tmp_path):

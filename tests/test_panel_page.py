@@ -52,6 +52,10 @@ def test_a_route_is_set_and_releases_section_by_section_and_replays(server):
     set_route(page, "A", "V2")
     shows(page, "signal A", "40, next: stop")
     shows(page, "point 2", "left, locked")
+    expect(page.locator("#mimic path.train")).to_have_count(1)
+    expect(page.locator("#mimic path.occupied")).to_have_count(0)
+    thing(page, "point 2").focus()
+    expect(page.locator("#detail")).to_have_text("point 2: left, locked")
     sections = [f"section {name}" for name in ("T-west:1", "T-west:2", "S-2", "T-II")]
     pick(page, sections[0], "occupy")
     for count in (1, 2, 3):
@@ -61,6 +65,7 @@ def test_a_route_is_set_and_releases_section_by_section_and_replays(server):
         shows(page, sections[count - 1], "occupied|route", False)
         shows(page, sections[count], "occupied.*train route")
     shows(page, "point 2", "locked", False)
+    expect(page.locator("#mimic path.occupied")).to_have_count(1)
     page.get_by_label("Search").fill("proceed")
     expect(page.locator("#events tr")).to_have_count(1)
     press(page, "Replay")
@@ -87,6 +92,16 @@ def test_a_forced_release_takes_its_confirmation_and_its_timer(server):
     shows(page, "section S-2", "route", False)
     expect(page.locator("#counters")).to_have_text("J25: 1")
     expect(page.locator("#events tr", has_text="J25 counter")).to_contain_text("Anna")
+
+
+def test_a_menu_lists_every_command_of_its_object_and_closes_by_itself(server):
+    page = server.page("panel")
+    page.clock.install()
+    thing(page, "point 2").dispatch_event("contextmenu")
+    codes = [f"V{number}" for number in range(1, 8)]
+    expect(page.locator("#menu kbd")).to_have_text([*codes, "XV", "XN"])
+    page.clock.fast_forward(20_000)
+    expect(page.locator("#menu")).to_be_hidden()
 
 
 def test_a_command_never_overtakes_the_one_before_it(server):

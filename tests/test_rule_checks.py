@@ -85,6 +85,13 @@ BREACHES = [
     ("4.4.45-K", [detector("Ar/oK1", at=39)], "point Ar/2", "at least 4.2 m", "4 m"),
     ("4.4.47-K", [detector("Ar/dA", at=848)], "signal Ar/A", "-1 to 50 m", "-2 m"),
     ("4.4.47-K", [detector("Ar/dA", at=901)], "signal Ar/A", "-1 to 50 m", "51 m"),
+    (
+        "4.4.47-K",  # a virtual signal is placed like a visible one (4.5.92-K)
+        [signal("26a", type="virtual"), detector("d26a", at=1248)],
+        "signal 26a",
+        "-1 to 50 m",
+        "-2 m",
+    ),
     ("4.4.48-K", [("detectors", "Ar/oK1", None)], "signal Ar/K1", "a detector", "section S-Ar/2"),
     (
         "4.4.49-K",

@@ -12,7 +12,7 @@ from support.stations import passing_loop
 
 @pytest.fixture
 def loop():
-    return Bench(example("passing-loop"))
+    return Bench(example("passing-loop"), rules("hev"))
 
 
 def test_a_point_takes_its_time_and_reverses_at_once(loop):
@@ -26,7 +26,7 @@ def test_a_point_takes_its_time_and_reverses_at_once(loop):
 
 
 def test_points_of_a_route_start_one_after_another():
-    bench = Bench(example("junction"))
+    bench = Bench(example("junction"), rules("hev"))
     bench.set("B-V1")
     starts = [event.ms for event in bench.logged("moving")]
     assert len(starts) > 2 and {b - a for a, b in pairwise(starts)} == {200}
@@ -73,7 +73,9 @@ def test_no_throw_beats_a_lock(loop):
     for code in ("V1", "V2"):
         assert loop.refused(code, "2") == "point 2 is locked by a route"
         assert loop.refused(code, "1") == "point 1 is locked individually"
-    assert loop.logged("point 1 locked individually")
+    loop.do("V4", "1")
+    loop.do("V1", "1")
+    assert loop.logged("point 1 locked individually") and loop.logged("point 1 unlocked")
 
 
 def test_a_locked_point_still_serves_routes_that_need_it_as_it_lies(loop):
@@ -92,18 +94,47 @@ def test_a_trailed_point_stays_so_until_it_is_reset(loop):
     loop.mend("2", "run through")
     loop.do("XW", "A", 20)
     assert loop.refused("V1", "2") == "point 2 is trailed"
-    loop.do("V5", "2", 4)
+    assert loop.give("V5", "2").status == "confirm"
+    loop.do("confirm", wait=4)
+    assert [event.result for event in loop.logged("V5 counter")] == ["1"]
     loop.set("A-V2")
     assert loop.of("points", "2") == ["left", "locked", "trailed"] and loop.shows("A") == "stop"
     loop.do("XV", "2")
     assert loop.shows("A") == "40"
 
 
-def test_lost_detection_drops_the_signal_and_is_told_from_trailing(loop):
+@pytest.mark.parametrize(
+    "fault, shown, logged",
+    [("no detection", [], "detection lost"), ("run through", ["trailed"], "trailed")],
+)
+def test_lost_detection_drops_the_signal_and_is_told_from_trailing(loop, fault, shown, logged):
     loop.set("A-V1")
-    loop.fail("2", "no detection")
+    loop.fail("2", fault)
     assert loop.shows("A") == "stop" and loop.locked() == {"T-west:2", "S-2", "T-I"}
-    assert [event.event for event in loop.logged(group="fault")] == ["detection lost"]
+    assert loop.of("points", "2") == ["right", "no detection", "locked", *shown]
+    assert [(event.event, event.ms) for event in loop.logged(group="fault")] == [(logged, 15_000)]
+    assert loop.console.journal.sounding
+
+
+def test_a_point_is_thrown_singly_by_a_route_or_by_the_crank(loop):
+    blades = loop.station.field.blades
+    loop.do("V1", "2", 3)
+    assert blades["2"] == "left"
+    loop.set("A-V1")
+    assert blades["2"] == "right"
+    loop.fail("1", "will not start")
+    loop.fail("1", "cranked")
+    assert blades["1"] == "left"
+    loop.do("crank", "1")
+    assert blades["1"] == "right"
+
+
+def test_the_crank_stops_a_running_motor(loop):
+    loop.do("V1", "2", 1)
+    loop.fail("2", "cranked")
+    assert "moving" not in loop.of("points", "2")
+    loop.wait(5)
+    assert loop.station.field.blades["2"] is None
 
 
 def test_the_crank_cuts_the_power(loop):
@@ -117,13 +148,17 @@ def test_the_crank_cuts_the_power(loop):
 
 
 def test_a_point_returns_to_normal_after_a_route_but_not_after_a_single_throw():
-    bench = Bench(example("passing-loop", nodes={"2": {"normal": "right"}}))
+    bench = Bench(example("passing-loop", nodes={"2": {"normal": "right"}}), rules("hev"))
     bench.set("A-V2", "J8")
     bench.do("J24", "A", 29)
     assert bench.of("points", "2") == ["left", "off normal"]
     bench.wait(5)
     assert bench.of("points", "2") == ["right"]
     bench.do("V1", "2", 200)
+    assert bench.of("points", "2") == ["left", "off normal"]
+    bench.set("A-V2", "J8")
+    bench.do("occupy", "S-2")
+    bench.do("J24", "A", 200)
     assert bench.of("points", "2") == ["left", "off normal"]
 
 
@@ -157,13 +192,28 @@ def test_one_axle_is_forgiven_only_if_so_set_and_never_adds_up():
     counter.count_in(8)
     counter.count_out(6)
     assert counter.state == "occupied"
+    counter.count_out(1)  # a vehicle that rocks over the head is no miscounted passage
+    assert counter.state == "occupied"
+    for forgiven in (False, True):
+        bench = Bench(example("passing-loop"), rules("hev", operation__forgive_one_axle=forgiven))
+        bench.station.field.occupy("T-I", 8)
+        bench.station.field.vacate("T-I", 7)
+        assert bench.station.holds("clear", "T-I") == forgiven
+
+
+def test_a_miscount_reads_as_occupied_and_a_conditional_reset_clears_it(loop):
+    loop.do("occupy", "T-I")
+    loop.fail("T-I", "miscount")
+    assert loop.of("sections", "T-I") == ["disturbed"] and not loop.station.holds("clear", "T-I")
+    loop.do("SZ6", "T-I")
+    assert loop.station.holds("clear", "T-I")
 
 
 def test_a_failed_head_reads_as_occupied_until_it_is_mended_and_reset(loop):
     loop.set("A-V1")
     loop.fail("T-I", "head failed")
     assert loop.of("sections", "T-I") == ["disturbed"] and loop.shows("A") == "stop"
-    assert "head" in loop.refused("SZ6", "T-I")
+    assert "head" in loop.refused("SZ6", "T-I") and loop.logged("T-I disturbed", "fault")
     loop.mend("T-I", "head failed")
     assert loop.of("sections", "T-I") == ["disturbed"]
     loop.do("SZ6", "T-I")
@@ -176,6 +226,8 @@ def test_the_three_resets(loop):
     loop.do("SZ7", "T-I")
     assert loop.of("sections", "T-I") == ["prepared"] and not loop.station.holds("clear", "T-I")
     loop.do("occupy", "T-I")
+    loop.station.field.vacate("T-I", 4)
+    assert loop.of("sections", "T-I") == ["prepared"]
     loop.do("vacate", "T-I")
     assert loop.of("sections", "T-I") == ["clear"]
     direct = Bench(example("passing-loop"), rules(operation__reset="direct"))

@@ -61,6 +61,8 @@ def test_shunting_and_combined_signals():
     bench.set("K2-TH4 shunt", "J4")
     bench.set("T2-V1 shunt", "J4")
     assert [lamps(bench, name) for name in ("T2", "K2")] == ["white", "white"]
+    bench.set("K3-WestUp")
+    assert bench.station.aspects.of("K3").lets_train_pass and "white" not in lamps(bench, "K3")
 
 
 @pytest.mark.parametrize(
@@ -80,6 +82,13 @@ def test_a_failed_lamp_gives_a_more_restrictive_aspect(lamp, shown):
     assert lamps(bench, "A") == shown and bench.logged(f"{lamp} failed", "fault")
 
 
+def test_the_red_has_a_reserve():
+    bench = two_forks(None, None)
+    bench.fail("B", "main red")
+    bench.set("A-B")
+    assert (lamps(bench, "A"), lamps(bench, "B")) == ("yellow", "red")
+
+
 def test_a_dark_destination_drops_the_signal_before_it_and_has_no_call_on():
     bench = two_forks(None, None)
     bench.set("A-B")
@@ -95,17 +104,33 @@ def test_a_visible_signal_clears_only_through_to_the_next_visible_one():
     assert bench.shows("A") == "stop" and bench.station[bench.logic.wires.proceed("A")]
     bench.set("V-C")
     assert lamps(bench, "A") == "yellow"
+    bench.fail("V", "red")  # it has no lamp to fail
+    bench.do("J23", "V")
+    assert bench.shows("A") == "stop" and bench.station[bench.logic.wires.proceed("A")]
 
 
 @pytest.fixture
 def loop():
-    return Bench(example("passing-loop"))
+    return Bench(example("passing-loop"), rules("hev"))
 
 
 def test_a_call_on_needs_only_a_red_light_is_counted_and_lasts_90_s(loop):
     loop.do("occupy", ENTRY[1])
     loop.do("J14", "A", 89.9)
     assert lamps(loop, "A") == "red and flashing white" and loop.console.counters["J14"] == 1
+    loop.wait(0.1)
+    assert loop.shows("A") == "stop"
+    assert [event.event for event in loop.logged("call-on", "state")] == [
+        "call-on",
+        "call-on ended",
+    ]
+
+
+def test_a_secured_call_on_that_can_see_no_passage_lasts_90_s(loop):
+    loop.do("occupy", ENTRY[1])
+    loop.set("A-V1")
+    loop.do("J15", "A", 89.9)
+    assert loop.shows("A") == "secured call-on"
     loop.wait(0.1)
     assert loop.shows("A") == "stop"
 
@@ -127,9 +152,40 @@ def test_a_secured_call_on_needs_all_but_vacancy_and_is_not_counted(loop):
     loop.do("occupy", "T-I")
     loop.set("A-V1")
     loop.do("J15", "A", 200)
-    assert lamps(loop, "A") == "red and white" and not loop.console.counters and loop.logged("J15")
+    assert lamps(loop, "A") == "red and white" and not loop.console.counters
+    assert loop.logged("J15", "command") and loop.logged("signal A secured call-on", "state")
     loop.fail("2", "no detection")
     assert loop.shows("A") == "stop"
+
+
+def test_a_secured_call_on_leads_up_to_a_signal_with_a_train_in_its_overlap(loop):
+    loop.do("occupy", "S-1")
+    loop.set("A-V1")
+    assert loop.shows("A") == "stop"
+    loop.do("J15", "A")
+    assert loop.shows("A") == "secured call-on"
+
+
+def test_a_combined_signal_has_a_secured_call_on_that_needs_its_flank_vacant():
+    bench = Bench(example("junction"), rules("hev"))
+    bench.set("K2-WestUp", "J8")
+    bench.do("J15", "K2")
+    assert bench.shows("K2") == "secured call-on"
+    bench.do("occupy", "S-10")
+    assert bench.shows("K2") == "stop"
+
+
+def test_a_secured_call_on_waits_for_its_level_crossing():
+    bench = Bench(example("hev-line"))
+    bench.fail("AS22", "link lost")
+    bench.set("29a-Ar/B")
+    bench.do("J15", "29a", 60)
+    assert bench.shows("29a") == "stop"
+    bench.mend("AS22", "link lost", 60)
+    bench.do("J23", "29a")
+    bench.do("occupy", "T-Ar-Mk:4", 60)
+    bench.do("J15", "29a", 60)
+    assert bench.shows("29a") == "secured call-on"
 
 
 def test_a_call_on_at_a_flank_signal_drops_the_route_that_it_guards(loop):
@@ -151,6 +207,10 @@ def test_the_release_indicator_shows_beyond_the_fault_until_the_train_passes(loo
     loop.set("A-V1")
     assert "no train is called on" in loop.refused("J18", "V1")
     loop.do("J14", "A")
+    assert "release indicator" not in loop.of("signals", "V1")
+    loop.fail("V1", "red")
+    assert loop.refused("J18", "V1") == "signal V1 is dark"
+    loop.mend("V1", "red")
     for off in (("XI", "V1"), ("occupy", "T-I")):
         loop.do("J18", "V1")
         assert "release indicator" in loop.of("signals", "V1")
@@ -168,5 +228,30 @@ def test_an_automatic_call_on_passes_a_disturbed_crossing():
         "signals", "Ar/B"
     )
     assert bench.console.counters == {"J16": 1} and bench.logged("automatic call-on", "state")
-    bench.do("occupy", "T-Ar-Mk:3")
+
+
+def test_an_automatic_call_on_needs_a_disturbance_and_every_other_condition():
+    bench = Bench(example("hev-line"))
+    bench.do("J16", "29a")
+    bench.set("29a-Ar/B")
+    assert bench.shows("29a") == "max" and not bench.logged("call-on", "state")
+    bench.fail("AS22", "link lost")
+    for lose, restore, target in (("occupy", "vacate", "T-Ar-Mk:2"), ("fail", "mend", "Ar/B")):
+        assert bench.shows("29a") == "automatic call-on"
+        bench.do(lose, target, fault="red")
+        assert bench.shows("29a") == "stop"
+        bench.do(restore, target, fault="red")
+
+
+@pytest.mark.parametrize("ending", [("occupy", "T-Ar-Mk:3"), ("J23", "29a")])
+def test_an_automatic_call_on_ends_for_good_with_the_train_or_the_stop_command(ending):
+    bench = Bench(example("hev-line"))
+    bench.fail("AS22", "link lost")
+    bench.do("J16", "29a")
+    bench.do("occupy", "T-Ar-Mk:4")
+    bench.set("29a-Ar/B")
+    assert bench.shows("29a") == "automatic call-on"
+    bench.do(*ending)
+    assert bench.shows("29a") == "stop"
+    bench.do("vacate", "T-Ar-Mk:3", 5)
     assert bench.shows("29a") == "stop"

@@ -45,6 +45,15 @@ def test_the_hev_example_runs_a_full_day_on_time(tmp_path):
     assert (magnet["Track"], magnet["At (m)"]) == ("Ar-Mk", "750")
 
 
+def test_the_statistics_give_each_trains_delay(tmp_path):
+    # It takes 300 s, as in the next test, and leaves a minute late.
+    late = train(depart="06:00:00", arrive="06:05:00", delay=60)
+    simulate(scenario_file(tmp_path, block_line(), {"1": late}), tmp_path / "out")
+    (row,) = rows(tmp_path / "out/tables/trains.csv")
+    assert float(row["Greatest delay (s)"]) == pytest.approx(60, abs=0.1)
+    assert "Time and distance" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
 def test_the_summary_and_names_as_text(tmp_path):
     name = "=1+1<script>$x$"
     path = scenario_file(tmp_path, block_line() | {"name": name}, {name: train(depart="06:00:00")})
