@@ -15,6 +15,7 @@ from routelock.interlocking.equations.crossings import Crossings
 from routelock.interlocking.equations.points import Points
 from routelock.interlocking.equations.signals import Signals
 from routelock.interlocking.proof.playback import Playback
+from routelock.interlocking.proof.verdict import Effort
 from support.bench import example, subject
 from support.files import saved
 from support.mutants import mutants
@@ -127,11 +128,10 @@ def test_a_route_that_can_never_clear_is_reported_though_it_is_safe(monkeypatch)
     assert len({f.object for f in proof.findings if f.rule == "dead-route"}) >= 8
 
 
-def test_what_the_search_cannot_refute_is_undecided_and_not_proved(monkeypatch):
-    monkeypatch.setattr("routelock.interlocking.proof.verdict._TRIES", 0)
+def test_what_no_method_refutes_is_undecided_and_not_proved(monkeypatch):
     without(monkeypatch, Points, "can_throw", "is occupied")
-    proof = prove(subject(example("passing-loop")))
-    assert proof.verdict.result == "undecided"
+    proof = prove(subject(example("passing-loop")), effort=Effort(tries=0, work=0, abc_seconds=0))
+    assert proof.verdict.result == "undecided" and not proof.clean
     assert any(f.rule == "undecided" and f.severity == "warning" for f in proof.findings)
 
 

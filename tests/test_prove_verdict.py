@@ -4,20 +4,13 @@ import csv
 
 import pytest
 
+from routelock.interlocking.proof.verdict import ASSUMPTIONS
 from support.bench import example
 from support.files import plan_from, saved
-from support.proving import CASES, run_prove
-from support.running import command, load, route, shared
+from support.proving import CASES, RELEASE, guarded_junction, run_prove
+from support.running import ROOT, command, load, route, shared
 
 OPEN_FLANK = CASES / "open-flank.yaml"
-
-
-def guarded_junction():
-    """The layout with the open flank, and a signal on its branch."""
-    data = load(OPEN_FLANK)
-    data["signals"]["B"] = {"type": "main", "track": "b", "at": 800, "facing": "forward"}
-    data["detectors"]["dB"] = {"track": "b", "at": 800}
-    return data
 
 
 def test_a_sound_station_gets_a_bare_verdict_that_names_the_rulebook(tmp_path):
@@ -130,3 +123,27 @@ def test_a_batch_does_not_call_an_excepted_proof_clean(tmp_path):
         (row,) = csv.DictReader(file)
     assert done.returncode == 1
     assert "clean" not in row.values() and "proved with exceptions" in row.values()
+
+
+def test_a_plan_of_the_released_edition_of_the_rulebook_is_no_exception():
+    done = run_prove(RELEASE / "passing-loop.yaml", "--plan", RELEASE / "passing-loop.plan.json")
+    assert done.verdict.startswith("PROVED") and "rulebook mav" in done.verdict
+    assert "other-rulebook" not in done.verdict
+
+
+def test_settings_that_only_call_themselves_mav_do_not_pass_for_it(tmp_path):
+    layout = saved(tmp_path, guarded_junction())
+    plan = plan_from(layout, tmp_path)
+    plan["origin"]["rulebook"]["flank"]["search_limit"] += 1
+    done = run_prove(layout, "--plan", saved(tmp_path, plan, "plan.json"))
+    assert done.code == 1
+    assert "rulebook mav (edited)" in done.verdict and "other-rulebook" in done.verdict
+
+
+def test_the_manual_gives_the_assumptions_that_the_command_prints():
+    page = (ROOT / "docs" / "proof.md").read_text("utf-8")
+    section = page.split("## Assumptions")[1].split("\n## ")[0]
+    listed = [" ".join(item.split()) for item in section.split("\n- ")[1:]]
+    assert listed == list(ASSUMPTIONS)
+    printed = run_prove(OPEN_FLANK).text
+    assert all(words in printed for words in listed)

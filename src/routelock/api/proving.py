@@ -16,9 +16,11 @@ from routelock.base.progress import Announce, Progress, silently
 from routelock.base.validation import require_format
 from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name
+from routelock.interlocking.proof.fitting import Fitted, fitted
 from routelock.interlocking.proof.liveness import dead_routes
+from routelock.interlocking.proof.own_tail import own_tail_note
 from routelock.interlocking.proof.playback import Playback
-from routelock.interlocking.proof.verdict import Model, Verdict
+from routelock.interlocking.proof.verdict import USUAL_EFFORT, Effort, Model, Verdict
 from routelock.interlocking.site import Site
 
 TRACE_FORMAT = 1
@@ -54,9 +56,7 @@ class Proof:
         verdict = self.verdict
         if verdict.result == "refuted":
             return (Finding("error", "refuted", "plan", verdict.hazard), *self.remarks)
-        doubts = (
-            Finding("warning", "undecided", "plan", f"not shown: {x}") for x in verdict.doubts
-        )
+        doubts = (Finding("warning", "undecided", x.place, str(x)) for x in verdict.doubts)
         return (*doubts, *self.remarks)
 
 
@@ -73,13 +73,14 @@ def prove(
     workers: int = 1,
     progress: Progress | None = None,
     announce: Announce = silently,
+    effort: Effort = USUAL_EFFORT,
 ) -> Proof:
     site = subject.site
     with meanwhile(lambda: list(dead_routes(site)), workers > 1) as dead:
         announce("Writing the equations")
         model = model_of(subject)
         announce("Stating the claims")
-        verdict = model.prove(workers, progress)
+        verdict = model.prove(workers, progress, effort, announce)
         announce("Working every route")
         unworkable = dead()
     findings = [*decided(subject), *_route_findings(site, unworkable)]
@@ -125,21 +126,33 @@ def trace_in(content: bytes, file: str) -> list[Name]:
     return list(map(tuple, events))
 
 
-def playback_of(subject: Subject, events: list[Name], file: str) -> Playback:
+def playback_of(subject: Subject, events: list[Name], file: str) -> tuple[Playback, Fitted]:
+    """The model to play a trace in, and the trace as it fits these tables."""
     model = model_of(subject)
-    unknown = [(n, e) for n, e in enumerate(events, 1) if e not in model.world.events]
-    if unknown:
-        mend = "Replay it on the layout and plan that it was found on."
-        raise InputError(
-            file,
-            [Fault(f"event {n}", f"'{' '.join(e)}' cannot happen here", mend) for n, e in unknown],
+    trace = fitted(model.world, events)
+    if trace.foreign:
+        mend = "Replay it on the layout that it was found on."
+        faults = (
+            Fault(f"event {number}", f"'{' '.join(event)}' cannot happen here", mend)
+            for number, event in trace.foreign
         )
-    return Playback(model.world, model.hazards, None)
+        raise InputError(file, faults)
+    return Playback(model.world, model.hazards, None), trace
 
 
-def replay(subject: Subject, path: Path) -> tuple[list[Name], str | None]:
-    """The events that were played, and the hazard that they led to."""
-    events = trace_in(read_bytes(path), str(path))
-    playback = playback_of(subject, events, str(path))
-    hazard = playback.play(events)
-    return playback.events, hazard.words if hazard else None
+@dataclass(frozen=True)
+class Replay:
+    """What came of playing a trace."""
+
+    events: tuple[Name, ...]  # those that were played
+    impossible: tuple[tuple[int, Name], ...]  # those that these tables do not offer, by number
+    hazard: str | None
+    own_tail: str
+
+
+def replay(subject: Subject, path: Path) -> Replay:
+    playback, trace = playback_of(subject, trace_in(read_bytes(path), str(path)), str(path))
+    hazard = playback.play(trace.events)
+    played = tuple(playback.events)
+    words = hazard.words if hazard else None
+    return Replay(played, tuple(trace.impossible), words, own_tail_note(playback, played))

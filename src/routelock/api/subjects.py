@@ -23,6 +23,7 @@ from routelock.interlocking.site import Site
 from routelock.layout.ids import SignalId
 from routelock.layout.model import Layout
 from routelock.plan.model import MODES, Mode, Plan
+from routelock.rulebook.editions import edition_of
 from routelock.rulebook.model import Rulebook
 
 
@@ -82,6 +83,12 @@ def load_subject(
 def _other_rulebook(used: Rulebook, wanted: Rulebook) -> tuple[Finding, ...]:
     if used == wanted:
         return ()
+    if used.name == wanted.name and (edition_of(used), edition_of(wanted)) == (
+        "released",
+        "current",
+    ):
+        message = "the plan was made under an earlier edition of it, and is proved under that"
+        return (Finding("note", "origin", f"rulebook {used.name}", message),)
     message = (
         f"the plan was made under these settings, which are not those of the layout's rulebook "
         f"{wanted.name}. Pass --rulebook to choose"

@@ -227,11 +227,21 @@ def prove(
     aiger: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the model, as binary AIGER.")
     ] = None,
+    abc_seconds: Annotated[
+        int,
+        typer.Option(
+            min=0,
+            max=1_000_000,
+            metavar="N",
+            help="ABC's time limit, where all else leaves the proof undecided. 0 leaves ABC out.",
+        ),
+    ] = 60,
 ) -> None:
     """Prove that the tables, run as an interlocking, keep trains safe."""
     from routelock.api import proving, subjects
     from routelock.api.designing import Options
     from routelock.cli import proofs
+    from routelock.interlocking.proof.verdict import Effort
 
     options = Options(overlaps=overlaps, add_detectors=add_detectors)
     with Progress("Places checked") as progress:
@@ -240,11 +250,12 @@ def prove(
     if aiger:
         proving.write_file(aiger, proving.model_of(subject).aiger(), inputs)
     if replay:
-        events, hazard = proving.replay(subject, replay)
-        proofs.of_replay(events, hazard)
-        raise typer.Exit(int(hazard is not None))
+        played = proving.replay(subject, replay)
+        proofs.of_replay(played, subject.site.rulebook)
+        raise typer.Exit(0 if played.hazard is None else 1)
+    effort = Effort(abc_seconds=abc_seconds)
     with progress:
-        proof = proving.prove(subject, proving.cores(), progress.count, progress.step)
+        proof = proving.prove(subject, proving.cores(), progress.count, progress.step, effort)
     if trace and proof.verdict.trace:
         proving.write_file(trace, proving.trace_bytes(proof.verdict), inputs)
     proofs.of_proof(proof)

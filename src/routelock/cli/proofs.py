@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from routelock.api.assumptions import assumes_detectors
-from routelock.api.proving import Proof
+from routelock.api.proving import Proof, Replay
 from routelock.base.findings import Finding, some
 from routelock.cli.summary import say
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.proof.hazards import PROPERTIES
-from routelock.interlocking.proof.story import story
-from routelock.interlocking.proof.verdict import ASSUMPTIONS
+from routelock.interlocking.proof.story import in_words, story
+from routelock.interlocking.proof.verdict import ASSUMPTIONS, Verdict
+from routelock.rulebook.editions import edition_of
+from routelock.rulebook.model import Rulebook
 
 _MOST_OBJECTS = 40  # of one kind on the verdict line; the details above it name them all
 
@@ -19,20 +21,34 @@ def _line(text: str) -> None:
     say(text.replace("\n", " "))
 
 
+def _under(rulebook: Rulebook) -> str:
+    """Settings that only call themselves `mav` do not pass for it."""
+    edition = {"released": " (an earlier edition)", "edited": " (edited)"}
+    return f"under rulebook {rulebook.name}{edition.get(edition_of(rulebook), '')}"
+
+
 def _tell(events: Sequence[Name]) -> None:
     for count, words in enumerate(story(events), 1):
         _line(f"  {count:>3}. {words}")
 
 
-def of_replay(events: Sequence[Name], hazard: str | None) -> None:
-    _tell(events)
-    _line(f"REFUTED: {hazard}." if hazard else "The trace leads to no hazard.")
+def of_replay(replay: Replay, rulebook: Rulebook) -> None:
+    _tell(replay.events)
+    for number, event in replay.impossible:
+        _line(f"Event {number} of the trace cannot happen under these tables: {in_words(event)}.")
+    if replay.hazard:
+        _line(f"REFUTED {_under(rulebook)}: {replay.hazard}. {replay.own_tail}".rstrip())
+    elif replay.impossible:
+        say("The trace cannot happen as written, and the rest of it leads to no hazard.")
+        say("That says nothing of other runs. Leave out --replay to prove the tables.")
+    else:
+        say("The trace leads to no hazard.")
 
 
 def of_proof(proof: Proof) -> None:
     verdict = proof.verdict
     if verdict.result == "refuted":
-        say("This run ends in a hazard:")
+        say(f"This run, found by {verdict.method}, ends in a hazard:")
         _tell(verdict.trace)
     else:
         say("Assumptions:")
@@ -40,8 +56,8 @@ def of_proof(proof: Proof) -> None:
             say(f"  - {words}")
     if verdict.result == "proved":
         _shown(proof)
-    for words in verdict.doubts:
-        _line(f"  - not shown: {words}")
+    if verdict.result == "undecided":
+        _not_shown(verdict)
     for finding in proof.remarks:
         _line(str(finding))
     _line(verdict_line(proof))
@@ -59,6 +75,18 @@ def _shown(proof: Proof) -> None:
     say(f"{len(working):,} of {len(routes):,} routes were set, cleared and released.")
 
 
+def _not_shown(verdict: Verdict) -> None:
+    for question in verdict.doubts:
+        _line(f"At {question.place}, {question}. It could not be shown that:")
+        for words in question.claims:
+            _line(f"  - {words}")
+    say(" ".join(verdict.tried))
+    say("No search is exhaustive. Treat each place above as unsafe until you know better.")
+    say("What to try:")
+    for words in verdict.remedies:
+        _line(f"  - {words}")
+
+
 def _objects_by_rule(findings: Sequence[Finding]) -> dict[str, list[str]]:
     objects: dict[str, dict[str, None]] = {}
     for finding in findings:
@@ -67,8 +95,8 @@ def _objects_by_rule(findings: Sequence[Finding]) -> dict[str, list[str]]:
 
 
 def verdict_line(proof: Proof) -> str:
-    verdict, site = proof.verdict, proof.subject.site
-    terms = f"under rulebook {site.rulebook.name}"
+    verdict = proof.verdict
+    terms = _under(proof.subject.site.rulebook)
     if assumes_detectors(proof.subject):
         terms += ", with the assumed detectors"
     exceptions = "; ".join(
@@ -76,10 +104,11 @@ def verdict_line(proof: Proof) -> str:
         for rule, names in _objects_by_rule(proof.exceptions).items()
     )
     if verdict.result == "proved":
-        line = f"PROVED by induction {terms}"
-        line += f", EXCEPT for: {exceptions}." if exceptions else "."
+        but = f", EXCEPT for: {exceptions}" if exceptions else ""
+        return f"PROVED by {verdict.method} {terms}{but}."
+    if verdict.result == "refuted":
+        line = f"REFUTED {terms}: {verdict.hazard}. {verdict.own_tail}".rstrip()
     else:
-        why = verdict.hazard or "no proof and no unsafe run was found"
-        line = f"{verdict.result.upper()} {terms}: {why}."
-        line += f" Also false: {exceptions}." if exceptions else ""
-    return line
+        places = some((question.place for question in verdict.doubts), _MOST_OBJECTS)
+        line = f"UNDECIDED {terms}: neither a proof nor an unsafe run was found at {places}."
+    return f"{line} Exceptions: {exceptions}." if exceptions else line

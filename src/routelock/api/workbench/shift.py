@@ -149,9 +149,10 @@ class Shift:
         """A refutation, event by event."""
         if len(events := trace_in(trace, file)) > _MOST_FRAMES:
             raise refuse(file, f"has over {_MOST_FRAMES} events", "Play it with 'prove --replay'.")
-        playback, frames = playback_of(self.subject, events, file), []
+        playback, fitted = playback_of(self.subject, events, file)
+        frames = []
         world, machine = playback.world, playback.machine
-        for event in events:
+        for event in fitted.events:
             playback.do(*event)
             taken = [cell.steps[0] for cell in world.ground.cells if machine[world.occupied(cell)]]
             frames.append(

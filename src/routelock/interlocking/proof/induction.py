@@ -16,7 +16,6 @@ from routelock.interlocking.proof.claims import Claim
 from routelock.layout.ids import SectionId
 
 _MOST_CONFLICTS = 200_000  # for one question
-_MOST_DOUBTS = 3  # at one place
 _REACHES = (1, 3, 12, None)  # in sections
 
 
@@ -24,10 +23,16 @@ _REACHES = (1, 3, 12, None)  # in sections
 class Doubt:
     """What could not be shown, and the state and event that the solver had in mind."""
 
+    number: int  # of the claim
     words: str
     sections: frozenset[SectionId]
     event: Name = ()
     state: tuple[Name, ...] = ()
+
+
+def goal_of(claim: Claim) -> Wire:
+    """What must follow from the invariants: that an invariant holds in the next cycle too."""
+    return claim.wire.circuit.later(claim.wire) if claim.kind == "invariant" else claim.wire
 
 
 class _Sat:
@@ -84,15 +89,14 @@ class Induction:
             name: [] for name in self.world.site.plan.sections
         }
         self.claims = claims
+        self._numbers = {id(claim): number for number, claim in enumerate(claims)}
         for number, claim in enumerate(claims):
             self.at.setdefault(claim.place.name, []).append(claim)
             for section in (
                 claim.place.sections | claim.place.serves if claim.kind != "hazard" else ()
             ):
                 self._serving[section].append(number)
-        self._goals = {
-            id(x): self.c.later(x.wire) if x.kind == "invariant" else x.wire for x in claims
-        }
+        self._goals = {id(claim): goal_of(claim) for claim in claims}
         self._homes = authority.homes()
         self._beside: dict[SectionId, set[SectionId]] = {name: {name} for name in self._serving}
         for cell in self.world.ground.cells:
@@ -124,7 +128,6 @@ class Induction:
         for claim in (claim for claim in known if claim.kind == "invariant"):
             sat.solver.add_clause([sat.literal(claim.wire)])
         lemmas = sorted((x for x in known if x.kind == "lemma"), key=lambda x: -x.rank)
-        count = 0
         for claim in claims:  # lemmas first, by rank
             while lemmas and (claim.kind != "lemma" or lemmas[-1].rank < claim.rank):
                 sat.solver.add_clause([sat.literal(lemmas.pop().wire)])
@@ -134,15 +137,11 @@ class Induction:
                 sat.solver.add_clause([goal])
             elif not whole:
                 yield claim, None
+            elif answer:
+                yield claim, self._doubt(sat, claim)
             else:
-                yield (
-                    claim,
-                    self._doubt(sat, claim)
-                    if answer
-                    else Doubt(f"{claim.words} (the solver gave up)", claim.place.sections),
-                )
-                if (count := count + 1) == _MOST_DOUBTS:
-                    break
+                words = f"{claim.words} (the solver gave up)"
+                yield claim, Doubt(self._numbers[id(claim)], words, claim.place.sections)
         sat.solver.delete()
 
     def _doubt(self, sat: _Sat, claim: Claim) -> Doubt:
@@ -154,4 +153,4 @@ class Induction:
 
         event = next((name for name, wire in self.world.events.items() if true(wire)), ())
         state = tuple(name for name, wire in self.c.state.items() if true(wire))
-        return Doubt(claim.words, claim.place.sections, event, state)
+        return Doubt(self._numbers[id(claim)], claim.words, claim.place.sections, event, state)

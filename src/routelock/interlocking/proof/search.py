@@ -4,18 +4,21 @@ It is a seeded search by an ill-willed operator. Finding nothing shows nothing.
 """
 
 import random
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
 
 from routelock.interlocking.elements import Way
 from routelock.interlocking.ground import Cell, Step
+from routelock.interlocking.logic.circuit import Name, Wire
 from routelock.interlocking.proof.induction import Doubt
-from routelock.interlocking.proof.playback import Playback
+from routelock.interlocking.proof.neighbourhood import ways_named, ways_near
+from routelock.interlocking.proof.playback import SETTLING, Playback
 from routelock.interlocking.proof.upsets import Upsets
 from routelock.layout.ids import Kind, Lock, SignalId, opposite
 
 _CROSSING_REPORTS = ("lights proved", "barriers moved", "barriers down")
 _CROSSING_TIMERS = ("start delay", "stagger", "changeover", "signal delay")
 _RELEASE_TIMERS = ("at stop", "out of sight", "destination", "forced release")
+_ONWARD_TRIES = 40
 
 
 class Search:
@@ -24,25 +27,15 @@ class Search:
         self.w, self.c, self.is_true = self.world.w, self.world.c, playback.machine.__getitem__
         self.chance = random.Random(0)
         self.upsets = Upsets(playback, self._throw)
+        self.leads: list[list[Name]] = []  # runs that made a doubted claim false, but did no harm
 
-    def near(self, doubt: Doubt, tries: int) -> bool:
+    def near(self, doubt: Doubt, claim: Wire, tries: int) -> bool:
         """True if the playback has met a hazard."""
         sections, world = doubt.sections, self.world
-        ways = [
-            way
-            for way in self.site.ways.values()
-            if any(
-                cell.section in sections
-                for step in (
-                    *way.steps,
-                    *(each.step for each in world.overruns.get(way.destination, ())),
-                )
-                for cell in step.cell.fouls
-            )
-        ] or list(self.site.ways.values())
-        state = set(doubt.state)
-        named = [way for way in ways if ("chosen", way.id) in state or way.id in doubt.event]
-        named += [way for way in ways if ("locked", way.elements[-1].name) in state]
+        ways = ways_near(world, doubt)
+        named = ways_named(doubt, ways)
+        self.run.watched = ~claim
+        leads = []
         cells = [cell for cell in world.ground.cells if cell.section in sections]
         if tries and self.upsets.on([*named, *ways], cells):
             return True
@@ -71,6 +64,34 @@ class Search:
             for way in stranded:
                 self._strand(way, cells)
             self._interleave([self._script(way) for way in actors], actors)
+            if self.run.hazard:
+                return True
+            if self.run.lead:
+                leads.append(self.run.lead)
+        self.leads += sorted(leads, key=len)[:1]
+        return False
+
+    def opening(self, ways: Sequence[Way], long_mode: bool, first: Way | None) -> list[Name]:
+        """A train waits at the start of each route. The `first` then runs up to its signal."""
+        self.run.restart()
+        if long_mode:
+            self.run.do("long mode")
+        for way in ways:
+            for step in self.world.ground.before.get(way.route.start, [])[:1]:
+                self.run.do("place", step.cell.name)
+        if first:
+            for _ in self._set(first, hasty=False):
+                continue
+            for _ in self._run_up(first, short=True, keep_berth=True):
+                continue
+        return self.run.events
+
+    def onward(self, lead: Sequence[Name], ways: Sequence[Way]) -> bool:
+        """After these events, let the trains on these routes run on and overrun."""
+        for _ in range(_ONWARD_TRIES if ways else 0):
+            self.run.play(lead)
+            self.run.do(*SETTLING)
+            self._interleave([self._drive(way, None) for way in ways], list(ways))
             if self.run.hazard:
                 return True
         return False
@@ -134,6 +155,14 @@ class Search:
         self.run.do("arrive", lock[0])
 
     def _script(self, way: Way, last: Step | None = None) -> Iterator[None]:
+        """Each yield lets another train, or the operator, act."""
+        if (yield from self._set(way, hasty=self.chance.random() < 0.1)):
+            yield
+            yield
+            yield from self._drive(way, last)
+
+    def _set(self, way: Way, hasty: bool) -> Generator[None, None, bool]:
+        """Set a route and clear its signal. A hasty operator does not wait for the points."""
         route, do = way.route, self.run.do
         names = route.overlaps["long" if self.is_true(self.world.long) else "short"]
         overlap = self.chance.choice(names) if names else None
@@ -144,9 +173,8 @@ class Search:
                 break
             yield
         else:
-            return
+            return False
         locks = self.site.plan.overlaps[overlap].points.items() if overlap else ()
-        hasty = self.chance.random() < 0.1  # it does not wait for the points
         for lock in () if hasty else (*route.firm_locks, *locks):
             self._throw(lock)
         for lock, search in (ask for element in way.elements for ask in element.holds.asks):
@@ -164,30 +192,42 @@ class Search:
                 ):
                     do("report", report, case.crossing.id)
                 self._expire(_CROSSING_TIMERS)
-        yield
-        yield
-        yield from self._drive(way, last)
+        return True
 
     def _head(self, kind: Kind, steps: list[Step]) -> Step | None:
         return next((step for step in steps if self.is_true(self.world.head(kind, step))), None)
 
-    def _drive(self, way: Way, last: Step | None) -> Iterator[None]:
+    def _run_up(
+        self, way: Way, short: bool, last: Step | None = None, keep_berth: bool = False
+    ) -> Generator[None, None, Step | None]:
+        """Drive to the route's end, and return where the head is; or stop for good on `last`.
+
+        A short train frees each cell behind it. With `keep_berth` another waits at the signal.
+        """
         do, start, kind = self.run.do, way.route.start, way.route.kind
-        do("pass", start, kind)
-        behind, short = self.world.ground.before.get(start, [])[:1], self.chance.random() < 0.7
-        head, pauses = self._head(kind, self.world.first_steps[start]), 3 / len(way.steps)
+        head = self._head(kind, way.steps)
+        if not head:
+            do("pass", start, kind)
+            head = self._head(kind, self.world.first_steps[start])
+        behind = [] if keep_berth else self.world.ground.before.get(start, [])[:1]
         while head:
             for step in behind if short else ():
                 do("leave", step.cell.name)
             if head is last:
                 do("halt", kind, head.name)
-                return
-            if self.chance.random() < pauses:
+                return None
+            if self.chance.random() < 3 / len(way.steps):
                 yield
             do("move", kind, head.name)
             if not (onward := self._head(kind, head.onward)):
                 break
-            behind, head = [head], onward
+            behind = [head]
+            head = onward
+        return head
+
+    def _drive(self, way: Way, last: Step | None) -> Iterator[None]:
+        do, kind = self.run.do, way.route.kind
+        head = yield from self._run_up(way, self.chance.random() < 0.7, last)
         yield
         overruns = list(enumerate(self.world.overruns.get(way.destination, ())))
         if head and self.chance.random() < 0.8:

@@ -1,6 +1,7 @@
 """A trace in words."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Container, Iterable, Iterator
 
 from routelock.interlocking.logic.circuit import Name
 
@@ -23,8 +24,19 @@ _WORDS = {
     "cancel": "the route from {0} is cancelled",
     "force": "the route to {0} is released by force",
     "expire": "timer '{0}' of {1} runs out",
+    "cycle by cycle": "from here on, each event follows before the interlocking has settled",
+    "settling": "from here on, the interlocking settles after each event again",
+    "idle": "a cycle passes",
+    "idle before the start": "a cycle passes",
     "report": "{1} reports '{0}'",
 }
+
+
+def can_be_told(event: Name, sorts: Container[str]) -> bool:
+    """Whether it is of a known sort, with the words that such an event needs."""
+    if event[0] not in _WORDS:
+        return event[0] in sorts
+    return all(int(place) + 1 < len(event) for place in re.findall(r"\d", _WORDS[event[0]]))
 
 
 def in_words(event: Name) -> str:
