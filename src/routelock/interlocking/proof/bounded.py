@@ -14,7 +14,12 @@ from routelock.interlocking.elements import Way
 from routelock.interlocking.logic.circuit import Name, Wire
 from routelock.interlocking.proof.claims import Claim
 from routelock.interlocking.proof.induction import Doubt
-from routelock.interlocking.proof.neighbourhood import events_about, ways_adjoining, ways_named, ways_near
+from routelock.interlocking.proof.neighbourhood import (
+    events_about,
+    ways_adjoining,
+    ways_named,
+    ways_near,
+)
 from routelock.interlocking.proof.playback import CYCLE_BY_CYCLE
 from routelock.interlocking.proof.search import Search
 from routelock.interlocking.proof.unrolling import Unrolling, Work
