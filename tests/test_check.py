@@ -75,7 +75,11 @@ def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict):
         plan = designed(
             data, overlaps=["optimal", "staged", "routes", "distance"][seed % 4], max_variants=2
         )
-        choices, chance, oracle = list(mutations(plan)), random.Random(seed), Oracle(data, plan)
+        choices, chance, oracle = (
+            list(mutations(plan)),
+            random.Random(seed),
+            Oracle(data, plan, True),
+        )
         assert next(oracle.unsafe(plan), None) is None
         for _ in range(25 if choices else 0):
             mutant = json.loads(json.dumps(plan))
@@ -85,7 +89,7 @@ def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict):
             assert said or not truth, (seed, truth)
             assert truth or "[check-meeting]" not in said, (seed, said)
             unsafe += bool(truth)
-            by_meeting += "[check-meeting]" in said
+            by_meeting += bool(truth) and ("[check-meeting]" in said or " can meet " in said)
     assert by_meeting == unsafe > 100
 
 
@@ -112,11 +116,13 @@ def side_by_side():
 
 
 def test_a_failure_names_both_movements_the_place_and_the_missing_lock(verdict):
-    plan = designed(side_by_side(), overlaps="optimal")
+    plan = designed(side_by_side(), overlaps="routes")
+    plan["overlaps"]["K/long/aR"]["points"].clear()
     plan["overlaps"]["K1/long"]["points"].clear()
+    plan["overlaps"]["K/long/aL"]["points"].pop("b")
     said = verdict(side_by_side(), plan)
     for words in (
-        "A-K with overlap K/long",
+        "A-K with overlap K/long/aR",
         "A1-K1 with overlap K1/long",
         "meet at b",
         "lock on a right",
@@ -126,7 +132,8 @@ def test_a_failure_names_both_movements_the_place_and_the_missing_lock(verdict):
 
 def test_a_lock_that_can_be_passed_on_does_not_hold_an_overrun_off(verdict):
     data = side_by_side()
-    plan = designed(data, overlaps="optimal")
+    plan = designed(data, overlaps="routes")
+    plan["overlaps"]["K/long/aR"]["points"].clear()
     flank = route(plan, "K1-E1")["flank"]
     flank["passable"], flank["points"] = flank["points"], {}
     assert "may be set with K1-E1" in verdict(data, plan)
@@ -248,12 +255,13 @@ def test_the_command_exits_with_0_or_1(tmp_path):
 def test_design_never_presents_an_unsafe_plan_as_good(tmp_path, monkeypatch):
     def careless(*arguments):
         plan = sound(*arguments)
-        plan.overlaps["K1/long"].points.clear()
+        for overlap in plan.overlaps.values():
+            overlap.points.clear()
         return plan
 
     sound = designing.design
     monkeypatch.setattr(designing, "design", careless)
     (tmp_path / "layout.yaml").write_text(yaml.safe_dump(side_by_side()))
     result = design_layout(tmp_path / "layout.yaml", tmp_path / "out")
-    assert (result.clean, result.findings[0].rule) == (False, "check-meeting")
+    assert (result.clean, result.findings[0].severity) == (False, "error")
     assert "check-meeting" in (tmp_path / "out" / "tables" / "findings.csv").read_text()

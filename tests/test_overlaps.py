@@ -142,9 +142,8 @@ def test_hev_overlaps_lock_nothing_and_are_checked_vacant_in_full():
         (overlap,) = plan["overlaps"].values()
         assert (overlap["points"], len(overlap["vacant"])) == ({}, 5)
         assert bool(findings(plan, "overlap-form")) == (method == "routes")
-        assert (frozenset({"A-K", "A1-E1"}) in simultaneous(plan, "short")) == (
-            method in ("staged", "optimal")
-        )
+        # A1-E1 locks the point away, but a vehicle could outlast that lock.
+        assert frozenset({"A-K", "A1-E1"}) not in simultaneous(plan, "short")
 
 
 def test_an_overlap_cut_short_by_a_buffer_is_noted():

@@ -321,29 +321,15 @@ def test_no_signal_clears_towards_an_overlap_that_meets_that_of_the_train_ahead(
     assert bench.shows("A") != "stop"
 
 
-@pytest.fixture
-def open_to_the_line():
+@pytest.mark.parametrize("first, second", [("A-K", "E1-B"), ("E1-B", "A-K")])
+def test_an_overrun_that_is_open_to_the_line_excludes_a_train_from_it(first, second):
     bench = Bench(overrun_on_to_the_line(), overlaps="optimal")
     bench.do("XM")
-    (overlap,) = bench.station.site.plan.choices(bench.station.site.ways["A-K"].route, "long")
-    assert not overlap.points and bench.station.site.ground.berth("B") not in overlap.sections
-    return bench
-
-
-def test_a_free_point_is_held_away_from_a_train_that_is_due_from_the_line(open_to_the_line):
-    bench = open_to_the_line
-    bench.set("A-K")
-    assert bench.station.requests.try_now(bench.station.site.ways["E1-B"], None)
-    assert bench.shows("A") != "stop" and "turns an overrun away" in bench.refused("V1", "1")
-
-
-@pytest.mark.parametrize("first, second", [("A-K", "E1-B"), ("E1-B", "A-K")])
-def test_an_overrun_that_is_open_to_the_line_excludes_a_train_from_it(
-    open_to_the_line, first, second
-):
-    open_to_the_line.do("V1", "1", 15)
-    requests, ways = open_to_the_line.station.requests, open_to_the_line.station.site.ways
-    assert requests.try_now(ways[first], None) and not requests.try_now(ways[second], None)
+    requests, site = bench.station.requests, bench.station.site
+    (overlap,) = (o for o in site.plan.choices(site.ways["A-K"].route, "long") if not o.points)
+    assert site.ground.berth("B") in overlap.sections
+    assert requests.try_now(site.ways[first], overlap.id)
+    assert not requests.try_now(site.ways[second], overlap.id)
 
 
 def fork():

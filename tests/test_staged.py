@@ -1,14 +1,14 @@
 """The published method, by the situations of its figures 38 to 52, rebuilt from the text.
 
+Its flank locks and its dropping of claims beyond a point are unsafe, and are not followed.
 Signal K stands at 1000 m on line 0, so its 300 m overlap ends at 1300 m.
 """
 
 import pytest
 
 from routelock.design.overlaps import choose
-from routelock.design.overlaps.staged import Staged
 from support.oracle import Oracle, simultaneous
-from support.running import as_json, designed, findings, plan_of
+from support.running import designed, findings
 from support.stations import Sketch
 
 
@@ -95,6 +95,8 @@ def test_figure_43_an_overlap_that_ends_short_of_the_clearance_mark(staged):
     data = cut(station(2).crossover("a", "b", 1, 0, 1270).east("A1", 1, 500), 1250)
     assert not together(designed(data), "A-K", "A1-E0")
     assert together(staged(data), "A-K", "A1-E0")
+    (note,) = findings(staged(data), "overlap-shared")
+    assert "checks S-b vacant, which A1-E0 may use" in note["message"]
 
 
 def test_figure_44_the_opponents_end_is_pushed_out(staged):
@@ -113,9 +115,10 @@ def side_by_side(**overlap):
     )
 
 
-def test_figure_45_a_flank_lock_lets_two_overlaps_run_side_by_side(staged):
+def test_figure_45_two_overlaps_side_by_side_each_lock_for_themselves(staged):
+    """Had K1's overlap locked `a` for K's, its release would open K's way to K1's train."""
     plan = staged(cut(side_by_side(), 1150))
-    assert [o["points"] for o in of(plan) + of(plan, "K1")] == [{}, {"a": "right"}]
+    assert [o["points"] for o in of(plan) + of(plan, "K1")] == [{"a": "right"}, {"a": "left"}, {}]
     assert together(plan, "A-K", "A1-K1")
 
 
@@ -125,28 +128,26 @@ def head_on():
     )
 
 
-def test_figure_46_an_overlap_met_head_on_is_turned_off(staged):
+def test_figure_46_an_overlap_met_head_on_on_one_leg_keeps_its_choice(staged):
     plan = staged(only_ends(head_on(), "L"))
-    assert [o["points"] for o in of(plan) + of(plan, "L")] == [{}, {"a": "right"}]
+    assert (stays_because(plan), of(plan, "L")[0]["points"]) == ({"(c)"}, {})
     assert together(plan, "A-K", "BL-L")
 
 
-def test_figure_47_of_two_points_the_one_nearer_the_danger_is_locked(staged):
-    sketch = with_siding(station(3), 1050).crossover(
-        "c", "d", 0, 2, 1150, middle={"type": "crossing"}
-    )
-    plan = staged(cut(sketch.east("A1", 1, 500).east("K1", 1, 1000), 1100, 1200))
-    assert [o["points"] for o in of(plan, "K1")] == [{"c": "right"}]
-    assert together(plan, "A-K", "A1-K1")
+def test_a_merged_overlap_checks_both_legs_vacant(staged):
+    data = cut(with_siding(station(), 1050), 1100)
+    data["detectors"]["ds"]["at"] = 100
+    (overlap,) = of(staged(data))
+    assert (overlap["points"], set(overlap["vacant"])) == ({}, {"S-a", "T-t0_1", "T-s"})
 
 
 def test_figure_48_an_overlap_route_keeps_its_directions(staged):
     plan = staged(cut(side_by_side(form="route"), 1150))
     assert (len(of(plan)), stays_because(plan)) == (2, {"(a)"})
-    assert of(plan, "K1")[0]["points"] == {}  # step 5: the flank lock has lost its cause
+    assert of(plan, "K1")[0]["points"] == {}
 
 
-def test_figure_49_a_lock_that_can_be_passed_on_is_not_enough(staged):
+def test_figure_49_a_route_beside_one_leg_keeps_the_choice(staged):
     plan = staged(cut(side_by_side().crossover("c", "d", 1, 0, 1600), 1150, 1400))
     assert (len(of(plan)), stays_because(plan)) == (2, {"(b)"})
 
@@ -165,7 +166,7 @@ def only_ends(data, *signals):
     return data
 
 
-def test_figure_50_two_overlaps_would_turn_each_other_off_a_free_track(staged):
+def test_figure_50_two_overlaps_that_could_each_use_a_free_track(staged):
     sketch = station(3).crossover("a", "b", 0, 1, 1100).crossover("c", "d", 2, 1, 1160)
     plan = staged(
         only_ends(
@@ -175,7 +176,7 @@ def test_figure_50_two_overlaps_would_turn_each_other_off_a_free_track(staged):
     assert stays_because(plan) == stays_because(plan, "K2") == {"(c)"}
 
 
-def test_figure_51_two_compatible_overlaps_would_want_the_point_both_ways(staged):
+def test_figure_51_each_leg_meets_another_overlap(staged):
     sketch = Sketch(2).east("A", 0, 500).east("K0", 0, 1000).east("A1", 1, 500).east("K1", 1, 1000)
     sketch.data["nodes"] |= {
         "T": {"type": "point", "straight": "left", "clearance": 20},
@@ -188,7 +189,7 @@ def test_figure_51_two_compatible_overlaps_would_want_the_point_both_ways(staged
     for name, at in (("Y", 100), ("K", 850)):
         data["signals"][name] = {"type": "main", "track": "yard", "at": at, "facing": "forward"}
     plan = staged(only_ends(data, "K", "K0", "K1"))
-    assert stays_because(plan) == {"(e)"}
+    assert stays_because(plan) == {"(c)"}
     assert together(plan, "A-K0", "A1-K1")
 
 
@@ -209,36 +210,21 @@ def test_figure_52_a_compatible_route_runs_over_the_point(staged):
     }
     data["signals"]["M"]["overlap"] = {"long": 50}
     plan = staged(data)
-    assert stays_because(plan) == {"(f)"}
+    assert stays_because(plan) == {"(c)"}
     assert together(plan, "K-M", "A1-K1")
 
 
-def as_published(monkeypatch, data):
-    def unguarded(self, options):
-        self.chosen |= {way: option for option in options for way in option.ways}
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Staged, "_try_as_published", unguarded)
-        patch.setattr(choose, "restore_claims", lambda _, scheme: scheme)
-        return as_json(plan_of(data, overlaps="staged"))
-
-
-def test_as_published_it_is_unsafe_where_both_legs_meet_again(monkeypatch):
+def test_where_both_legs_meet_again_the_directions_merge_and_the_claims_stay():
     sketch = opposed(station(), 0, 1550)
     sketch.track(
         "loop", sketch.point("a", 0, 1050, True, True), sketch.point("b", 0, 1200, False, True), 150
     )
     data = only_ends(cut(sketch, 1120), "K", "L")
-    oracle = Oracle(data, designed(data))
-    assert set(oracle.unsafe(as_published(monkeypatch, data))) == {("long", "A-K", "BL-L")}
-    ours = designed(data, overlaps="staged")
-    assert (list(oracle.unsafe(ours)), len(of(ours))) == ([], 1)
-    assert "unsafe" in findings(ours, "staged-overruled")[0]["message"]
+    plan = designed(data, overlaps="staged")
+    assert (list(Oracle(data, designed(data)).unsafe(plan)), len(of(plan))) == ([], 1)
+    assert not together(plan, "A-K", "BL-L")
 
 
-def test_as_published_it_loses_the_route_that_carries_on_over_a_flank_locked_point(monkeypatch):
-    assert together(designed(head_on()), "BL-L", "L-W0")
-    assert not together(as_published(monkeypatch, head_on()), "BL-L", "L-W0")
-    ours = designed(head_on(), overlaps="staged")
-    assert (together(ours, "BL-L", "L-W0"), together(ours, "A-K", "BL-L")) == (True, True)
-    assert "lose a simultaneous pair" in findings(ours, "staged-overruled")[0]["message"]
+def test_the_route_that_carries_on_over_the_point_is_not_lost():
+    plan = designed(head_on(), overlaps="staged")
+    assert (together(plan, "BL-L", "L-W0"), together(plan, "A-K", "BL-L")) == (True, True)

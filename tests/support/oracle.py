@@ -53,9 +53,14 @@ def simultaneous(plan, mode):
 
 
 class Oracle:
-    """`reference` is a sound plan, which gives each route's path and overlap length."""
+    """`reference` is a sound plan, which gives each route's path and overlap length.
 
-    def __init__(self, data, reference):
+    An overrun is steered by its own overlap's locks alone. With `both_held`, the locks of both
+    movements steer it, as they do only for so long as neither is released.
+    """
+
+    def __init__(self, data, reference, both_held=False):
+        self.both_held = both_held
         self.naive = naive = Naive(data)
         paths = {
             (
@@ -103,26 +108,44 @@ class Oracle:
         return found
 
     def meet(self, first, second, mode):
-        locks = firm(*first) | firm(*second)
+        locks = first[1]["points"], second[1]["points"]
+        if self.both_held:
+            locks = (firm(*first) | firm(*second),) * 2
         # Mutants of one plan ask the same question again and again.
-        key = first[0]["id"], second[0]["id"], mode, frozenset(locks.items())
+        key = first[0]["id"], second[0]["id"], mode, *(frozenset(x.items()) for x in locks)
         if key not in self._met:
             self._met[key] = self._meet(first, second, mode, locks)
         return self._met[key]
 
     def _meet(self, first, second, mode, locks):
-        def parts(movement, other):
+        def parts(movement, other, steering):
             route = movement[0]
             yield self.ground[route["id"]]
             if other[0]["start"] != route["end"]:
-                for ground, inside in self.overruns(route, mode, locks):
+                for ground, inside in self.overruns(route, mode, steering):
                     if other[0]["start"] not in inside:
                         yield ground
 
         return any(
             not a[0].isdisjoint(b[1])
-            for a, b in product(parts(first, second), parts(second, first))
+            for a, b in product(parts(first, second, locks[0]), parts(second, first, locks[1]))
         )
+
+    def unchecked(self, plan):
+        """The overlaps whose overrun can hit a vehicle outside their vacant sections."""
+        for route, mode in product(plan["routes"], ("short", "long")):
+            for _, overlap in movements(plan, route, mode):
+                pieces = (p for name in overlap.get("vacant", ()) for p in plan["sections"][name])
+                checked = {
+                    (p["track"], metre)
+                    for p in pieces
+                    for metre in range(int(p["from"]), int(p["to"] + 0.999))
+                }
+                for (_, barred), _ in self.overruns(route, mode, overlap["points"]):
+                    legs = [place for place in barred if isinstance(place, str)]
+                    hit = {p for p in barred if isinstance(p, tuple) and p[0] != "node"}
+                    if not hit.union(*map(self.naive.zone, legs)) <= checked:
+                        yield overlap["id"]
 
     def unsafe(self, plan, sound=None):
         """Pairs that are just as in a `sound` plan are not tried again."""

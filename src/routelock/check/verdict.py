@@ -4,6 +4,7 @@ from routelock.base.findings import Finding, by_severity
 from routelock.base.units import to_mm
 from routelock.check.flanks import FlankChecker
 from routelock.check.ground import Ground
+from routelock.check.lasting import LastingClaims
 from routelock.check.lengths import Lengths
 from routelock.check.meetings import Meetings
 from routelock.check.overruns import Overruns
@@ -52,10 +53,12 @@ def check(
                     judged.add((name, route.kind, mode))
                     findings += overruns.overlap_faults(plan.overlaps[name], route, mode)
     meetings = Meetings(ground, overruns, routes, footprints)
+    lasting = LastingClaims(ground, overruns, routes, footprints)
     alike = not rulebook.overlaps.long and all(
         r.overlaps["short"] == r.overlaps["long"] for r in routes
     )
     for mode in MODES[:1] if alike else MODES:
         findings += meetings.unsafe(mode)
+        findings += lasting.faults(mode)
         findings += meetings.needless(mode) if needless else ()
     return by_severity(findings)

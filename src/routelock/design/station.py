@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from routelock.base.findings import Finding
 from routelock.base.units import metres, natural, to_mm
@@ -113,6 +114,36 @@ class Station:
             for signal, sliver in self._slivers_on.get(stretch.track, ())
             if sliver.forward != stretch.forward and sliver.shares_track_with(stretch)
         ]
+
+    @cached_property
+    def _from_lines(self) -> dict[TrackId, list[Stretch]]:
+        """The plain track from each line end up to the first signal that stops trains."""
+        layout, found = self.layout, dict[TrackId, list[Stretch]]()
+        for node in (node for node in layout.nodes.values() if node.type == "line"):
+            run: list[Stretch] = []
+            for _, stretch in layout.plain_ahead(layout.leave(Port(node.id, ""))):
+                stops = [
+                    offset_mm
+                    for offset_mm, signal in layout.signals_along(stretch)
+                    if signal.spot.forward == stretch.forward and signal.id in self.stops["train"]
+                ]
+                if stops:
+                    for part in (*run, layout.clipped(stretch.start, stops[0])):
+                        found.setdefault(part.track, []).append(part)
+                    break
+                run.append(stretch)
+        return found
+
+    def reached_from_line(self, stretch: Stretch) -> list[SectionId]:
+        """The sections in which a train from beyond the layout comes on to this stretch."""
+        found = []
+        for part in self._from_lines.get(stretch.track, ()):
+            if part.shares_track_with(stretch):
+                low_mm = max(part.low_mm, stretch.low_mm)
+                high_mm = min(part.high_mm, stretch.high_mm)
+                shared = Stretch(stretch.track, low_mm, high_mm)
+                found += [name for name, _ in self.sections.along(shared)]
+        return found
 
     def first_sections(self, name: SignalId) -> list[SectionId]:
         """Sections of which every route from this signal claims at least one."""

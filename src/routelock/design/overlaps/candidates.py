@@ -8,7 +8,7 @@ Unlike the published method, a candidate and one nested in it may both be offere
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from routelock.base.bits import split, union
+from routelock.base.bits import union
 from routelock.design.overlaps.groups import Group
 from routelock.design.overlaps.problem import Demand, Problem
 from routelock.layout.ids import Lock, SectionId, opposite
@@ -39,13 +39,13 @@ def candidates_of(problem: Problem, group: Group) -> list[Candidate]:
 def _candidate(problem: Problem, group: Group, demands: list[Demand]) -> Candidate:
     ways, index = [demand.way for demand in demands], problem.index
     locks = [*group.direction(ways), *group.fixed_for(ways)]
-    required: list[Item] = [*locks, *sorted(ways[0].for_route)]
+    required: list[Item] = [*locks, *sorted(set().union(*(d.required for d in demands)))]
     users = group.routes & ~index.opposing(locks)
-    needs = dict.fromkeys(need for demand in demands for need in _needs(problem, demand))
+    needs = dict.fromkeys(need for demand in demands for need in demand.needs)
     barred = {opposite(lock) for lock in (*locks, *(x for way in ways for x in way.locks))}
     wanted: list[Item] = [section for need in needs for section in need]
     for demand in demands:
-        wanted += _against_hazards(problem, demand)
+        wanted += _against_hazards(demand)
         if group.form == "route":
             wanted += [*demand.way.sections, *group.path_locks[demand.way]]
     optional = [
@@ -66,20 +66,11 @@ def _candidate(problem: Problem, group: Group, demands: list[Demand]) -> Candida
     )
 
 
-def _needs(problem: Problem, demand: Demand) -> list[tuple[SectionId, ...]]:
-    """The threats, sorted by which sections of the way they claim."""
-    claimants = ((s, problem.claimants(demand.group, [s])) for s in demand.way.claims)
-    return list(split(demand.threats, claimants))
-
-
-def _against_hazards(problem: Problem, demand: Demand) -> Iterator[Item]:
-    """Sections to share with each overlap that it meets, and points to turn that one off."""
-    may_lock = problem.traffic.station.rulebook.overlaps.locks_points
+def _against_hazards(demand: Demand) -> Iterator[SectionId]:
+    """The sections that it could share with each overlap that it meets."""
     for other in demand.hazards:
         yield from (section for section in demand.way.claims if section in other.way.claims)
-        if may_lock:
-            yield from map(opposite, other.way.facing)
-            for pushed, fixed in ((demand, other), (other, demand)):
-                run, last = fixed.way.sections, pushed.way.sections[-1:]
-                if last and last[0] in run and pushed.group.form != "route":
-                    yield from run[: run.index(last[0])][-1:]  # one past the other's end
+        for pushed, fixed in ((demand, other), (other, demand)):
+            run, last = fixed.way.sections, pushed.way.sections[-1:]
+            if last and last[0] in run and pushed.group.form != "route":
+                yield from run[: run.index(last[0])][-1:]  # one past the other's end

@@ -1,14 +1,17 @@
 """Work out the overlaps of one length mode by the method asked for."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from routelock.base.findings import Finding
+from routelock.base.bits import Holders, members, union
+from routelock.base.findings import Finding, some
 from routelock.design.overlaps.groups import Fork, Group, Scheme
 from routelock.design.overlaps.optimal import optimal
 from routelock.design.overlaps.problem import Problem, Traffic
 from routelock.design.overlaps.restore import restore_claims
 from routelock.design.overlaps.staged import Staged
 from routelock.design.overlaps.tables import Table, table_of
+from routelock.plan.exclusion import RouteIndex
 from routelock.plan.model import Figures, Mode
 from routelock.rulebook.model import OverlapMethod
 
@@ -31,7 +34,7 @@ def choose(traffic: Traffic, groups: list[Group], mode: Mode, method: OverlapMet
     findings: list[Finding] = []
 
     def enter(name: str, scheme: Scheme) -> None:
-        table = table_of(traffic.station, traffic.index, scheme)
+        table = table_of(traffic.index, scheme)
         twin = next((other for other, known in tables.items() if known == table), None)
         tables[name] = table
         figures[name] = figures[twin] if twin else table.movements(traffic.index).figures()
@@ -43,9 +46,7 @@ def choose(traffic: Traffic, groups: list[Group], mode: Mode, method: OverlapMet
         problem, staged = _staged_within_limit(traffic, groups, findings)
         enter("staged", restore_claims(problem, staged))
     if method == "optimal":
-        baseline = table_of(traffic.station, traffic.index, problem.baseline).movements(
-            traffic.index
-        )
+        baseline = table_of(traffic.index, problem.baseline).movements(traffic.index)
         kept = [baseline.standing(route).simultaneous for route in range(len(baseline.choices))]
         best, proven = optimal(problem, staged, kept)
         enter("optimal", restore_claims(problem, best))
@@ -62,7 +63,27 @@ def choose(traffic: Traffic, groups: list[Group], mode: Mode, method: OverlapMet
         findings += [Finding("note", rule, f"{mode} overlaps", message)] if groups else []
     if method == "routes":
         findings += _over_limit(traffic, groups)
+    if method in ("staged", "optimal"):
+        findings += _hindered(traffic.index, tables[method])
     return Outcome(tables[method], figures, findings)
+
+
+def _hindered(index: RouteIndex, table: Table) -> Iterator[Finding]:
+    """A route may use a section that an overlap shares only on paper, and so drop its signal."""
+    users = Holders(table.choices)
+    for overlap in table.overlaps.values():
+        excluded = index.excluded_by(overlap.signal, overlap.sections, overlap.points.items())
+        permitted = index.everyone & ~excluded & ~index.starting[overlap.signal]
+        for section in overlap.vacant:
+            using = index.claiming[section] & permitted
+            beside_it = union(using & ~index.direct[own] for own in members(users[overlap.id]))
+            if routes := [index.routes[number].id for number in members(beside_it)]:
+                message = (
+                    f"it checks {section} vacant, which {some(routes, 4)} may use at the same "
+                    "time. A train there holds the signal in rear at stop. A detector at the "
+                    "overlap's end would part them"
+                )
+                yield Finding("note", "overlap-shared", f"overlap {overlap.id}", message)
 
 
 def _over_limit(traffic: Traffic, groups: list[Group]) -> list[Finding]:
@@ -88,8 +109,7 @@ def _staged_within_limit(
     forced: dict[Group, list[Fork]] = {}
     while True:
         problem = Problem(traffic, {group: group.plain(forced.get(group, ())) for group in groups})
-        staged = Staged(problem)
-        scheme = staged.run()
+        scheme = Staged(problem).run()
         over = [group for group in groups if most and len(scheme[group]) > most]
         if not most or not over:
             break
@@ -103,11 +123,4 @@ def _staged_within_limit(
             "which may exclude moves that are safe together"
         )
         findings.append(Finding("note", "overlap-directions", f"signal {group.signal.id}", message))
-    for group, machine, verdict in staged.overruled:
-        harm = "be unsafe" if verdict == "unsafe" else "lose a simultaneous pair"
-        message = (
-            f"merging its {group.mode} overlap at {machine} as published would {harm}, and was "
-            "not done so"
-        )
-        findings.append(Finding("note", "staged-overruled", f"signal {group.signal.id}", message))
     return problem, scheme

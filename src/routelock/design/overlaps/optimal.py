@@ -10,7 +10,7 @@ from routelock.design.overlaps.candidates import Candidate, Item, candidates_of
 from routelock.design.overlaps.groups import Group, Option, Scheme
 from routelock.design.overlaps.pairs import Pair, Pairs, Side, classify, rival
 from routelock.design.overlaps.problem import Problem
-from routelock.layout.ids import Lock, opposite
+from routelock.layout.ids import Lock
 
 Literal = Any  # of CP-SAT
 
@@ -165,25 +165,13 @@ class _Model:
                         self.model.add_bool_or([~claimed, *([has[lock]] if lock in has else [])])
 
     def _keep_apart(self, one: Candidate, other: Candidate) -> None:
-        """Ways that meet share a claim, or one overlap locks the other's way off."""
-        mine, theirs, inside = self.has[one], self.has[other], set(other.demands)
-        meeting = [(a.way, b.way) for a in one.demands for b in a.hazards if b in inside]
-        if not meeting:
-            return
-        shared = [
-            self._all([mine[s], theirs[s]]) for s in mine if isinstance(s, str) and s in theirs
-        ]
-        excused = [~self.offered[one], ~self.offered[other], self._any(shared)]
-        for guards in dict.fromkeys(
-            (
-                tuple(x for x in map(opposite, b.facing) if x in mine),
-                tuple(x for x in map(opposite, a.facing) if x in theirs),
-            )
-            for a, b in meeting
-        ):
-            self.model.add_bool_or(
-                [*excused, *(mine[x] for x in guards[0]), *(theirs[x] for x in guards[1])]
-            )
+        """Two overlaps whose ways meet share a claim."""
+        if _meet(one, other):
+            mine, theirs = self.has[one], self.has[other]
+            shared = [
+                self._all([mine[s], theirs[s]]) for s in mine if isinstance(s, str) and s in theirs
+            ]
+            self.model.add_bool_or([~self.offered[one], ~self.offered[other], *shared])
 
     def _leaves_free(self, candidate: Candidate, side: Side) -> Literal:
         has = self.has[candidate]
@@ -200,9 +188,8 @@ class _Model:
             clashes = [
                 i for i in mine if rival(i) in theirs and not (carries_on and isinstance(i, str))
             ]
-            inside = set(other.demands)
             if any(item in one.required and rival(item) in other.required for item in clashes) or (
-                not carries_on and self._always_meet(one, other, inside)
+                not carries_on and _meet(one, other)
             ):
                 self._made[key] = None
             elif clashes:
@@ -213,16 +200,6 @@ class _Model:
                 self._made[key] = []
         found: list[Literal] | None = self._made[key]
         return found
-
-    def _always_meet(self, one: Candidate, other: Candidate, inside: set[Any]) -> bool:
-        """Whether two ways meet that neither overlap is able to lock off."""
-        return any(
-            not any(opposite(x) in self.has[one] for x in b.way.facing)
-            and not any(opposite(x) in self.has[other] for x in a.way.facing)
-            for a in one.demands
-            for b in a.hazards
-            if b in inside
-        )
 
     def _ways_to_permit(self, pair: Pair) -> list[Literal]:
         first, *rest = pair.sides
@@ -280,10 +257,9 @@ def _reason(candidate: Candidate, lock: Lock) -> str:
     if lock in candidate.required:
         fixed = candidate.group.fixed_for(demand.way for demand in candidate.demands)
         return fixed.get(lock, "it is a choice, to keep a simultaneous pair")
-    causes = dict.fromkeys(
-        other.group.signal.id
-        for demand in candidate.demands
-        for other in demand.hazards
-        if opposite(lock) in other.way.facing
-    )
-    return f"it turns off an overrun past {', '.join(causes)}" if causes else ""
+    return ""
+
+
+def _meet(one: Candidate, other: Candidate) -> bool:
+    theirs = set(other.demands)
+    return any(not theirs.isdisjoint(demand.hazards) for demand in one.demands)

@@ -2,19 +2,25 @@
 
 Both are stated for each way. Ways that share an option share its claims and locks, so a merged
 overlap is right exactly when it is right for each of its ways.
+
+Only claims keep a way safe. A route is released behind its train, or by force around it, while its
+last sections and its overlap stay in use. So it is no help that another movement locks the way
+off, or that two routes exclude each other somewhere else.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
-from routelock.base.bits import Holders, members, union
+from routelock.base.bits import Holders, members, split, union
 from routelock.design.network import Link, Path
 from routelock.design.overlaps.groups import Group, Option, Scheme
 from routelock.design.overlaps.reach import Way
 from routelock.design.station import Station, beside
-from routelock.layout.ids import Lock, SectionId, Stretch, TrackId, opposite
+from routelock.layout.ids import Port, SectionId, Stretch, TrackId, opposite
+from routelock.layout.nodes import Passage
 from routelock.plan.exclusion import RouteIndex
 
 Verdict = Literal["unsafe", "lossy"]
@@ -33,15 +39,18 @@ class Footprints:
         )
         self._touching = Holders(thing.legs_touched for thing in things)
 
-    def met_by(self, way: Way) -> int:
+    def met_by(
+        self, stretches: Iterable[Stretch], passages: Iterable[Passage], legs: Iterable[Port]
+    ) -> int:
+        """`legs` are those inside whose clearance mark it comes."""
         sharing = union(
             bit
-            for stretch in way.stretches
+            for stretch in stretches
             for other, bit in self._on.get(stretch.track, ())
             if stretch.shares_track_with(other)
         )
-        over = self._over.of_any(passage.node for passage in way.passages)
-        return sharing | over | self._touching.of_any(map(beside, way.legs_touched))
+        over = self._over.of_any(passage.node for passage in passages)
+        return sharing | over | self._touching.of_any(map(beside, legs))
 
 
 class Traffic:
@@ -54,8 +63,29 @@ class Traffic:
         self._footprints = Footprints(list(over))
         self._partners: dict[int, int] = {}
 
-    def met_by(self, way: Way) -> int:
-        return union(self._routes_over[link] for link in members(self._footprints.met_by(way)))
+    def met_in(self, way: Way, section: SectionId) -> int:
+        """The routes that a way meets or fouls in one of its sections."""
+        station, sections = self.station, self.station.sections
+        parts = [part for s in way.stretches for name, part in sections.along(s) if name == section]
+        passages = [each for each in way.passages if sections.of_node(each.node) == section]
+        legs = [
+            leg
+            for leg in way.legs_touched
+            if section == sections.of_node(leg.node)
+            or section in station.zone_sections(leg)
+            or section in station.zone_sections(beside(leg))
+        ]
+        links = self._footprints.met_by(parts, passages, legs)
+        return union(self._routes_over[link] for link in members(links))
+
+    @cached_property
+    def crossing_over(self) -> Holders[frozenset[SectionId]]:
+        """For two sections, the routes that run straight from one into the other."""
+        return Holders(map(frozenset, pairwise(route.sections)) for route in self.index.routes)
+
+    @cached_property
+    def beginning_in(self) -> Holders[SectionId]:
+        return Holders(route.sections[:1] for route in self.index.routes)
 
     def partners(self, routes: int) -> int:
         """The routes that at least one of these does not exclude directly."""
@@ -82,12 +112,12 @@ class Demand:
     users: int  # can overrun this way
     partners: int  # can be set beside a user, overlaps aside
     onward: int  # start at its signal
-    met: int  # its reach meets them
-    threats: int  # must be excluded
-    kept: int  # must not be
-    clear: int  # neither excluded as a threat nor locking this way off
+    required: frozenset[SectionId]  # it claims all of these
+    needs: tuple[tuple[SectionId, ...], ...]  # and one section of each of these
+    threats: int  # those that the needs exclude
+    kept: int  # must not be excluded
     meets: list["Demand"] = field(default_factory=list, repr=False)  # ways, on the ground
-    hazards: list["Demand"] = field(default_factory=list, repr=False)  # ways it must be kept from
+    hazards: list["Demand"] = field(default_factory=list, repr=False)  # it shares a claim with each
 
 
 class Problem:
@@ -105,7 +135,8 @@ class Problem:
         self._kept_pairs: dict[tuple[Demand, Demand], tuple[bool, bool]] = {}
         footprints = Footprints(list(self.demands))
         for number, one in enumerate(self._listed):
-            for other in self.numbered(footprints.met_by(one.way) & (1 << number) - 1):
+            met = footprints.met_by(one.way.stretches, one.way.passages, one.way.legs_touched)
+            for other in self.numbered(met & (1 << number) - 1):
                 if other.group is not one.group:
                     self._relate(one, other)
 
@@ -130,33 +161,62 @@ class Problem:
 
     def _demand(self, group: Group, way: Way) -> Demand:
         index, option = self.index, self.first[way]
-        diverting = index.opposing(way.facing)
-        users = group.routes & ~diverting & ~index.opposing(option.locks)
-        partners, onward = self.traffic.partners(users), index.starting[group.signal.id]
-        met = self.traffic.met_by(way) & ~onward & ~index.starting.of_any(way.signals_inside)
-        threats = met & partners & ~diverting & self.claimants(group, way.claims)
+        users = group.routes & ~index.opposing(option.locks)
+        partners = self.traffic.partners(users)
+        onward = index.starting[group.signal.id]
+        # No route of the plan brings a train from beyond the layout, so nothing else excludes it.
+        from_line = map(self.traffic.station.reached_from_line, way.stretches)
+        required = frozenset(way.for_route).union(way.fouled, *from_line)
+        needs = self._needs(group, way)
+        threats = union(needs.values()) & ~onward
         kept = partners & ~self.excluded(group, option) & ~threats
-        clear = index.everyone & ~diverting & ~threats
-        return Demand(group, way, users, partners, onward, met, threats, kept, clear)
+        return Demand(group, way, users, partners, onward, required, tuple(needs), threats, kept)
+
+    def _needs(self, group: Group, way: Way) -> dict[tuple[SectionId, ...], int]:
+        """Each unbroken run of the way's sections in which a route meets it, and by whom.
+
+        One claim in a run is enough: a train that has released it stands in the rest, which is
+        checked vacant. So does one that sets off from a signal on the way.
+        """
+        traffic, sections = self.traffic, way.sections
+        setting_off = self.index.starting.of_any((group.signal.id, *way.signals_inside))
+        marks: list[tuple[tuple[str, int], int]] = []
+        for place, section in enumerate(sections):
+            marks.append((("uses", place), self.claimants(group, [section])))
+            marks.append((("meets", place), traffic.met_in(way, section)))
+            marks.append((("sets off", place), traffic.beginning_in[section] & setting_off))
+        for place, pair in enumerate(pairwise(sections), 1):
+            marks.append((("runs on", place), traffic.crossing_over[frozenset(pair)]))
+        needs: dict[tuple[SectionId, ...], int] = {}
+        meeting = union(routes for (what, _), routes in marks if what == "meets")
+        for found, routes in split(meeting, marks).items():
+            runs: list[list[int]] = []
+            for place in (place for what, place in found if what == "uses"):
+                if ("runs on", place) not in found:
+                    runs.append([])
+                runs[-1].append(place)
+            for run in runs:
+                meets = any(("meets", place) in found for place in run)
+                if meets and not any(("sets off", place) in found for place in run):
+                    need = tuple(sections[place] for place in run)
+                    needs[need] = needs.get(need, 0) | routes
+        return needs
 
     def _relate(self, one: Demand, other: Demand) -> None:
         one.meets.append(other)
         other.meets.append(one)
-        if not set(one.way.claims).isdisjoint(other.way.claims) and self.traffic.any_pair(
-            one.users & other.clear & ~other.onward, other.users & one.clear & ~one.onward
-        ):
+        # A train at a signal on the way stands in a section that is checked vacant.
+        in_a_row = (
+            one.group.signal is other.group.signal
+            or one.group.signal.id in other.way.signals_inside
+            or other.group.signal.id in one.way.signals_inside
+        )
+        if not in_a_row and not set(one.way.claims).isdisjoint(other.way.claims):
             one.hazards.append(other)
             other.hazards.append(one)
 
     def excluded(self, group: Group, option: Option) -> int:
         return self.index.excluded_by(group.signal.id, option.claims, option.locks)
-
-    def may_claim(self, demand: Demand, section: SectionId) -> bool:
-        return not self.index.claiming[section] & demand.kept & ~demand.onward
-
-    def may_lock(self, demand: Demand, lock: Lock) -> bool:
-        against_own = opposite(lock) in demand.way.locks
-        return not against_own and not self.index.opposing([lock]) & (demand.kept | demand.users)
 
     def kept_together(self, one: Demand, other: Demand) -> tuple[bool, bool]:
         """Whether two ways must not lock against each other, and whether not claim either."""
@@ -200,36 +260,27 @@ class Problem:
         }
         return {demand: by_group[demand.group] for demand in self._listed}
 
-    def judge(
-        self, chosen: Mapping[Way, Option], changed: Iterable[Way], losses_count: bool = True
-    ) -> Verdict | None:
+    def judge(self, chosen: Mapping[Way, Option], changed: Iterable[Way]) -> Verdict | None:
         """What is wrong with a scheme, looking only at what the changed ways take part in."""
         demands = [self.demands[way] for way in changed]
         if any(self._unsafe(chosen, demand) for demand in demands):
             return "unsafe"
-        if losses_count and any(self._lossy(chosen, demand) for demand in demands):
+        if any(self._lossy(chosen, demand) for demand in demands):
             return "lossy"
         return None
 
     def _unsafe(self, chosen: Mapping[Way, Option], demand: Demand) -> bool:
         option = chosen[demand.way]
         return (
-            not demand.way.for_route <= option.claims
+            not demand.required <= option.claims
             or not demand.group.fixed_locks[demand.way].keys() <= option.locks.keys()
-            or bool(demand.threats & ~self.claimants(demand.group, option.claims))
-            or not all(
-                kept_apart(demand.way, option, other.way, chosen[other.way])
-                for other in demand.hazards
-            )
+            or any(option.claims.isdisjoint(need) for need in demand.needs)
+            or any(option.claims.isdisjoint(chosen[other.way].claims) for other in demand.hazards)
         )
 
     def _lossy(self, chosen: Mapping[Way, Option], demand: Demand) -> bool:
-        option, first = chosen[demand.way], self.first[demand.way]
-        if demand.kept & self.excluded(demand.group, option) or not all(
-            self.may_lock(demand, lock) and opposite(lock) not in option.locks
-            for lock in option.locks
-            if lock not in first.locks
-        ):
+        option = chosen[demand.way]
+        if demand.kept & self.excluded(demand.group, option):
             return True
         opposed = set(map(opposite, option.locks))
         for other in self.neighbours[demand]:
@@ -243,12 +294,3 @@ class Problem:
 
 def _lock_against(one: Option, other: Option) -> bool:
     return any(opposite(lock) in other.locks for lock in one.locks)
-
-
-def kept_apart(way: Way, option: Option, other_way: Way, other: Option) -> bool:
-    """Two ways that meet share a claim, or one's overlap locks the other way off."""
-    return (
-        not option.claims.isdisjoint(other.claims)
-        or any(opposite(lock) in option.locks for lock in other_way.facing)
-        or any(opposite(lock) in other.locks for lock in way.facing)
-    )

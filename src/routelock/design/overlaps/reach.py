@@ -25,9 +25,8 @@ class Way:
     fouled: Mapping[SectionId, str]  # not run over, each with its reason
     for_route: frozenset[SectionId]  # claimed for the last metres of the route, so never dropped
     signals_inside: tuple[SignalId, ...]  # facing the same way
-    must_be_vacant: frozenset[SectionId]  # where it begins, and where trains wait at those signals
     length_mm: int
-    exposed: tuple[tuple[int, SectionId], ...]  # run over or fouled, after so many facing points
+    exposed: tuple[SectionId, ...]  # where a standing vehicle would be hit
 
     @property
     def claims(self) -> tuple[SectionId, ...]:
@@ -105,6 +104,10 @@ def _way(
         for other in station.leaving_from.get(beside(leg), ()):
             why = f"routes from {other} start inside the mark on {beside(leg)}"
             fouled |= dict.fromkeys(station.first_sections(other), why)
+        for piece in station.zones[beside(leg)]:
+            why = f"a train from the line comes inside the mark on {beside(leg)}"
+            for section in station.reached_from_line(piece.stretch):
+                fouled.setdefault(section, why)
     return Way(
         facing=tuple(s.facing for s in steered if isinstance(s, Passage) and s.facing),
         locks=tuple(dict.fromkeys(locks)),
@@ -115,33 +118,22 @@ def _way(
         fouled={name: why for name, why in fouled.items() if name not in sections},
         for_route=frozenset(for_route),
         signals_inside=tuple(signal.id for signal in _signals_inside(station, steered)),
-        must_be_vacant=frozenset(
-            name
-            for spot in (
-                stretches[0].start,
-                *(s.spot.turned() for s in _signals_inside(station, stretches)),
-            )
-            for _, stretch in layout.reach(spot, 1)
-            for name, _ in station.sections.along(stretch)
-        ),
         length_mm=length_mm,
-        exposed=tuple(dict.fromkeys(_exposed(station, (*steered, *loose), len(steered)))),
+        exposed=tuple(dict.fromkeys(_exposed(station, (*steered, *loose)))),
     )
 
 
-def _exposed(station: Station, steps: _Steps, steered: int) -> Iterator[tuple[int, SectionId]]:
-    """Where a standing vehicle would be hit."""
-    facing = 0
-    for count, step in enumerate(steps):
+def _exposed(station: Station, steps: _Steps) -> Iterator[SectionId]:
+    """The sections that it runs over, and those beside it inside a clearance mark."""
+    for step in steps:
         if isinstance(step, Stretch):
-            yield from ((facing, name) for name, _ in station.sections.along(step))
+            yield from (name for name, _ in station.sections.along(step))
             legs = station.legs_touched([step], [])
         else:
             legs = station.legs_touched([], [step])
         for leg in legs:
-            names = station.sections.of_node(leg.node), *station.zone_sections(beside(leg))
-            yield from ((facing, name) for name in names)
-        facing += count < steered and isinstance(step, Passage) and bool(step.facing)
+            yield station.sections.of_node(leg.node)
+            yield from station.zone_sections(beside(leg))
 
 
 def _signals_inside(station: Station, steps: _Steps) -> list[Signal]:

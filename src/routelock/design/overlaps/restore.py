@@ -1,6 +1,6 @@
 """Give an optimised overlap back every claim that costs nothing.
 
-A claimed section is also checked vacant, so each one kept guards against standing vehicles.
+Its section is checked vacant anyway, so the claim tells the operator of a conflict sooner.
 """
 
 from dataclasses import replace

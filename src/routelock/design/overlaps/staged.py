@@ -1,38 +1,29 @@
-"""The published method: pull back the ends, add flank locks, merge directions, drop the rest.
+"""The published method, as far as it is safe: pull back the ends, and merge directions.
 
-Each change is judged before it is made. Where the method as published would give an unsafe table
-or lose a simultaneous pair, safety and the pair win, and the case is noted.
+As published, a merged overlap drops its claims beyond the point, and leans on the locks of other
+movements to turn an overrun away. A vehicle outlasts those locks. So here a merged overlap keeps
+the claims of both legs, and a point stays a choice where that would lose a simultaneous pair.
 """
 
 from collections import ChainMap
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from routelock.base.bits import Holders
 from routelock.design.overlaps.groups import Fork, Group, Option, Scheme
 from routelock.design.overlaps.problem import Demand, Problem, Verdict
 from routelock.design.overlaps.reach import Way
-from routelock.layout.ids import Lock, MachineId, SectionId, opposite
-
-
-@dataclass(frozen=True, eq=False)
-class _Guard:
-    """`way` locks a point away, because `cause` could otherwise run into it."""
-
-    way: Demand
-    lock: Lock
-    cause: Demand
+from routelock.layout.ids import Lock, MachineId, SectionId
 
 
 class Staged:
+    """Changes the plain overlap routes step by step, and judges each change before it is made."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.index = problem, problem.index
         self.station = problem.traffic.station
         self.chosen = dict(problem.first)
         self.stays: dict[tuple[Group, Fork], str] = {}  # why each fork is direction-dependent
-        self.overruled: list[tuple[Group, str, Verdict]] = []
-        self._guards: dict[MachineId, list[_Guard]] = {}
-        self._turning_off: set[tuple[Demand, Demand]] = set()
         self._ways_claiming = Holders(way.claims for way in problem.demands)
         self._section_of: dict[MachineId, SectionId] = {
             machine: self.station.sections.of_node(node.id)
@@ -46,11 +37,6 @@ class Staged:
             self._pull_back(group)
         for group in groups:
             self._drop_paper_claims(group)
-        # A flank lock takes effect when its cause is merged at that point. One whose every cause
-        # stays direction-dependent never does, which is the method's last step.
-        for guard in self._flank_locks():
-            self._guards.setdefault(guard.lock[0], []).append(guard)
-            self._turning_off.add((guard.way, guard.cause))
         for group in groups:
             for fork in group.forks:
                 if len(self._options(group.forks[fork])) > 1 and (why := self._merge(group, fork)):
@@ -79,9 +65,6 @@ class Staged:
         if verdict is None:
             self.chosen |= changes
         return verdict
-
-    def _try_as_published(self, options: Sequence[Option]) -> Verdict | None:
-        return self._try(options)
 
     def _run_of(self, option: Option) -> list[SectionId]:
         """The claimed sections that all its ways run over, in running order."""
@@ -175,7 +158,8 @@ class Staged:
                     or any(before not in self.chosen[other.way].claims for other in ways)
                 ):
                     return False
-        return not self._try([self._without(merged, own)])
+        trunk = frozenset(run[: run.index(own)]) | merged.ways[0].for_route
+        return not self._try([replace(merged, claims=merged.claims & trunk)])
 
     def _drop_paper_claims(self, group: Group) -> None:
         """Drop a last section that is shared only on paper, if need be by pushing others out."""
@@ -214,101 +198,37 @@ class Staged:
             for other in ways
         )
 
-    def _flank_locks(self) -> list[_Guard]:
-        """Against each threatening overlap, the point nearest the danger that can turn it off."""
-        guards = []
-        for demand in self.problem.demands.values():
-            met = {other.way for other in demand.meets}
-            for cause in demand.hazards:
-                for fork, lock in reversed(cause.group.choices(cause.way)):
-                    aside = [w for w in cause.group.forks[fork] if w.facing[len(fork)] != lock]
-                    if not met.issuperset(aside) and lock not in demand.way.locks:
-                        guards.append(_Guard(demand, opposite(lock), cause))
-                        break
-        return guards
-
     def _merged(self, group: Group, fork: Fork, pair: Sequence[Option]) -> Option:
-        """One overlap for both legs, claiming nothing beyond the point."""
+        """One overlap for both legs, with the claims of both and no lock from the point on."""
         ways = tuple(group.forks[fork])
-        machine = ways[0].facing[len(fork)][0]
-        sections = ways[0].sections
-        trunk = sections[: sections.index(self._section_of[machine]) + 1]
-        shared = pair[0].claims & pair[1].claims
-        claims = {s for s in shared if s in trunk or s not in sections} | ways[0].for_route
         before = ways[0].locks[: ways[0].locks.index(ways[0].facing[len(fork)])]
         locks = {x: why for o in pair for x, why in o.locks.items() if why or x in before}
-        return Option(ways, frozenset(claims), locks)
+        return Option(ways, pair[0].claims | pair[1].claims, locks)
 
     def _merge(self, group: Group, fork: Fork) -> str | None:
         """Merge the two directions of a facing point, or give the reason that it keeps them."""
-        pair, ways = self._options(group.forks[fork]), group.forks[fork]
+        pair = self._options(group.forks[fork])
         if len(pair) > 2:
             return "a farther point is direction-dependent (d)"
         if group.form == "route":
             return "the overlap must be a route (a)"
-        machine = ways[0].facing[len(fork)][0]
-        threats = [0, 0]
-        for side, option in enumerate(pair):
-            for way in option.ways:
-                threats[side] |= self.problem.demands[way].threats
-        if threats[0] != threats[1]:
-            return "a route that threatens one leg does not lock the point away for certain (b)"
-        guards = [guard for guard in self._guards.get(machine, ()) if guard.cause.way in ways]
-        if any((guard.cause, guard.way) in self._turning_off for guard in guards):
-            return "two overlaps would turn each other off (c)"
-        guarded = self._with_guards(guards)
-        if why := self._guard_needed_otherwise(guards):
-            return why
         merged = self._merged(group, fork, pair)
-        verdict = self._try_as_published([merged, *guarded])
-        if verdict:
-            self.overruled.append((group, machine, verdict))
-            demands = [self.problem.demands[way] for way in ways]
-            claims = pair[0].claims | pair[1].claims
-            still = {s for s in claims if all(self.problem.may_claim(d, s) for d in demands)}
-            if self._try([replace(merged, claims=merged.claims | still), *guarded]):
-                return f"merging as published would be {verdict}"
-        return None
-
-    def _with_guards(self, guards: Sequence[_Guard]) -> list[Option]:
-        added: dict[Option, dict[Lock, str]] = {}
-        for guard in guards:
-            why = f"it turns off an overrun past {guard.cause.group.signal.id}"
-            added.setdefault(self.chosen[guard.way.way], {})[guard.lock] = why
-        return [replace(option, locks={**locks, **option.locks}) for option, locks in added.items()]
-
-    def _guard_needed_otherwise(self, guards: Sequence[_Guard]) -> str | None:
-        for guard in guards:
-            wanted = opposite(guard.lock)
-            rivals = [g.way for g in self._guards[wanted[0]] if g.lock == wanted]
-            together = self.problem.kept_together
-            apart = guard.way.kept & ~guard.way.onward  # as published: those that share no section
-            if self.index.running_over[wanted] & apart or any(
-                wanted in other.way.locks
-                and other.group is not guard.cause.group
-                and wanted in self.chosen[other.way].locks
-                and together(guard.way, other)[0]
-                for other in self.problem.neighbours[guard.way]
-            ):
-                return "a compatible movement runs over the point the other way (f)"
-            if self.index.locking[wanted] & apart or any(
-                together(guard.way, rival)[0] for rival in rivals
-            ):
-                return "a compatible movement needs the point as a guard the other way (e)"
-        return None
+        if not self._try([merged]):
+            return None
+        excluded = self.problem.excluded(group, merged)
+        if any(self.problem.demands[way].kept & excluded for way in merged.ways):
+            return "a route can be set beside one leg only (b)"
+        return "another overlap can be set beside one leg only (c)"
 
     def _drop_trailing_locks(self, group: Group) -> None:
         for option in self._options(group.ways) if group.form != "route" else ():
             direction = group.direction(option.ways)
             locks = {x: why for x, why in option.locks.items() if why or x in direction}
-            if len(locks) < len(option.locks) and self._try([replace(option, locks=locks)]):
-                # Some of them also turn another overlap off.
-                for lock in [x for x in option.locks if x not in locks]:
-                    now = self.chosen[option.ways[0]]
-                    self._try([replace(now, locks=_less(now.locks, lock))])
+            if len(locks) < len(option.locks):
+                self._try([replace(option, locks=locks)])
 
     def _thin_distances(self, group: Group) -> None:
-        """An overlap that may offer no choice still sheds the claims that guard points cover."""
+        """An overlap that may offer no choice still sheds the claims that it shares on paper."""
         for first in self.problem.baseline[group]:
             if len(first.ways) > 1 or group.form == "distance":
                 order = dict.fromkeys(s for way in first.ways for s in reversed(way.claims))
@@ -316,7 +236,3 @@ class Staged:
                     option = self.chosen[first.ways[0]]
                     if section in option.claims and section not in first.ways[0].sections[:1]:
                         self._try([replace(option, claims=option.claims - {section})])
-
-
-def _less(locks: Mapping[Lock, str], lock: Lock) -> dict[Lock, str]:
-    return {other: why for other, why in locks.items() if other != lock}

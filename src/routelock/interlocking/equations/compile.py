@@ -6,7 +6,6 @@ from routelock.interlocking.equations import call_ons, flanks
 from routelock.interlocking.equations.blocks import Blocks
 from routelock.interlocking.equations.crossings import Crossings
 from routelock.interlocking.equations.overlaps import Overlaps
-from routelock.interlocking.equations.overruns import OverrunGuard
 from routelock.interlocking.equations.points import Points
 from routelock.interlocking.equations.routes import Routes
 from routelock.interlocking.equations.signals import Signals
@@ -22,14 +21,13 @@ class Logic:
         self.site = site
         self.wires = w = Wires(site)
         self.circuit = c = w.c
-        guard = OverrunGuard(w)
-        self.overlaps, self.blocks = Overlaps(w, guard), Blocks(w)
+        self.overlaps, self.blocks = Overlaps(w), Blocks(w)
         self.routes = Routes(w, self.overlaps, self.blocks)
         self.crossings = Crossings(w)
         self.signals = Signals(w, self.routes, self.crossings)
         self.routes.build(self.signals.given_up)
         self.blocks.build(self.routes.set_)
-        self.points = Points(w, guard)
+        self.points = Points(w)
         flanks.build(w)
         call_ons.build(w, self.signals)
         for name in (

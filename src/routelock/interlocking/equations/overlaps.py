@@ -5,15 +5,14 @@ from functools import partial
 from itertools import dropwhile
 
 from routelock.interlocking.elements import Destination
-from routelock.interlocking.equations.overruns import OverrunGuard
 from routelock.interlocking.equations.wires import Need, Wires, once
 from routelock.interlocking.logic.circuit import Wire
 from routelock.layout.ids import KINDS, Lock, SectionId, SignalId, opposite
 
 
 class Overlaps:
-    def __init__(self, w: Wires, guard: OverrunGuard) -> None:
-        self.w, self.c, self.guard, self.made = w, w.c, guard, dict[object, object]()
+    def __init__(self, w: Wires) -> None:
+        self.w, self.c, self.made = w, w.c, dict[object, object]()
         for end in w.site.overlaps:
             self._build(end)
 
@@ -51,7 +50,6 @@ class Overlaps:
                     if start is None:
                         free |= self.onward_to(SignalId(other[0]), end)
                     yield Need(free, "section {} of the overlap is in another overlap", section)
-        yield from self.guard.keeps_off_line(end, overlap)
         for lock in overlap.points.items():
             away = opposite(lock)
             others = (
@@ -86,8 +84,6 @@ class Overlaps:
         overlap = self.w.site.overlaps[end][name]
         for section in overlap.vacant:
             yield Need(self.w.clear(section), "section {} of the overlap is occupied", section)
-        yield from self.guard.ways_clear(end, overlap)
-        yield from self.guard.keeps_off_line(end, overlap)
         yield from self._not_rejoined(end, name)
 
     def _not_rejoined(self, end: Destination, name: str) -> Iterator[Need]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from routelock.interlocking.equations.flanks import taken_over
-from routelock.interlocking.equations.overruns import OverrunGuard
 from routelock.interlocking.equations.wires import Need, Wires
 from routelock.layout.ids import Lock, MachineId, SectionId, opposite
 
@@ -12,8 +11,8 @@ THROWS = ("throw", "throw occupied", "throw trailed")
 
 
 class Points:
-    def __init__(self, w: Wires, guard: OverrunGuard) -> None:
-        self.w, self.guard, plan = w, guard, w.site.plan
+    def __init__(self, w: Wires) -> None:
+        self.w, plan = w, w.site.plan
         self.sections: dict[MachineId, dict[SectionId, None]] = {}
         for machine, steps in w.site.steps_of.items():
             near = (s for step in steps for s in (step, *(step.back if step.cell.derailer else ())))
@@ -38,9 +37,6 @@ class Points:
             yield Need(
                 ~w.held("asks", ask) | taken_over(w, ask), "point {} guards a flank", machine
             )
-        yield Need(
-            ~self.guard.holds_away(lock), "point {} turns an overrun away from a vehicle", machine
-        )
         yield Need(~c.latch("point locked", machine), "point {} is locked individually", machine)
         yield Need(
             ~c.latch("power off", machine) & ~c.sensor("cranked", machine),

@@ -59,7 +59,6 @@ class Routes:
             else:
                 yield Need(self.free(element, route.start), "")
         yield from self.blocks.can_set(way)
-        yield from self.overlaps.guard.lets_in(way)
 
     @once
     def route_is_free(self, way: Way) -> Wire:

@@ -71,7 +71,6 @@ class Signals:
         if route.kind == "train" and self.has_lamps(route.end):
             yield Need(~self.c.sensor("dark", route.end), "signal {} is dark", route.end)
         yield from self.routes.blocks.can_clear(way)
-        yield from self.routes.overlaps.guard.lets_in(way)
 
     def vacant(self, way: Way, in_full: bool = True) -> Iterator[Need]:
         w, route, end = self.w, way.route, way.destination

@@ -211,8 +211,7 @@ class Wires:
         differing = [lock for lock in other.points.items() if opposite(lock) in one.points.items()]
         if len(differing) != 1 or one.length_mm != other.length_mm:
             return None
-        overruns = self.site.ground.overruns(one.signal, one.length_mm)
-        return differing[0] if any(differing[0] in each.facing for each in overruns) else None
+        return differing[0] if differing[0] in other.direction.items() else None
 
     def overlap_lock(self, end: Destination, overlap: str, lock: Lock) -> Wire:
         others = (

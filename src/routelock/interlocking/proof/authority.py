@@ -82,10 +82,16 @@ class Authority:
 
     @once
     def open(self, end: Destination, overrun: Overrun) -> Wire:
-        """No point turns it away."""
+        """No point turns it away, or the selected overlap lets the points be thrown for it."""
         lying = self.world.lying
         led = (lying(lock) | ~lying(opposite(lock)) for lock in overrun.facing)
-        return self.c.all((self.world.so_far(end, overrun), *led))
+        against = set(map(opposite, overrun.facing))
+        selected = self.c.any(
+            self.w.selected(end, name)
+            for name, overlap in self.world.site.overlaps[end].items()
+            if against.isdisjoint(overlap.points.items())
+        )
+        return self.world.so_far(end, overrun) & (self.c.all(led) | selected)
 
     @once
     def secured(self, element: Element) -> Wire:

@@ -1,0 +1,153 @@
+"""Is each overlap safe against what outlasts a route?
+
+A route is released behind its train. Its last sections and its overlap stay in use after all that
+excluded another route at its start is free again, and a vehicle may be left anywhere. So only an
+overlap's own locks steer its overrun, and only a claim where two moves meet keeps them apart.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from routelock.base.bits import members
+from routelock.base.findings import Finding, some
+from routelock.check.ground import Crowd, Footprint, Ground, where_they_meet
+from routelock.check.overruns import Overrun, Overruns
+from routelock.layout.ids import Port, SectionId, Stretch, opposite
+from routelock.layout.nodes import BESIDE
+from routelock.plan.model import Mode, Overlap, Route
+
+
+@dataclass(frozen=True)
+class _OpenWay:
+    """One way past a signal that an overlap does not lock off."""
+
+    overlap: Overlap
+    overrun: Overrun
+
+    def follows(self, signal: str) -> bool:
+        """Whether a train at that signal stands on this way, where a vacancy check finds it."""
+        return signal == self.overlap.signal or signal in self.overrun.signals
+
+    def fault(self, message: str) -> Finding:
+        return Finding("error", "check-overlap", f"overlap {self.overlap.id}", message)
+
+
+class LastingClaims:
+    """Judges the claims of the overlaps, whichever routes may be set together."""
+
+    def __init__(
+        self,
+        ground: Ground,
+        overruns: Overruns,
+        routes: Sequence[Route],
+        footprints: Sequence[Footprint],
+    ) -> None:
+        self.ground, self.overruns, self.routes = ground, overruns, routes
+        self.crowd = Crowd(footprints)
+        self.from_lines = list(self._from_lines())
+
+    def faults(self, mode: Mode) -> Iterator[Finding]:
+        users = {(name, r.end, r.kind): r for r in self.routes for name in r.overlaps[mode]}
+        ways = [
+            _OpenWay(overlap, overrun)
+            for (name, end, _), route in users.items()
+            if (overlap := self.ground.plan.overlaps[name]).signal == end
+            for overrun in self.overruns.past(route, mode)
+            if overrun.open_under(overlap)
+        ]
+        crowd = Crowd([way.overrun.footprint for way in ways])
+        for number, way in enumerate(ways):
+            yield from self._against_routes(way)
+            yield from self._against_the_line(way)
+            for other in members(crowd.meeting(way.overrun.footprint) & (1 << number) - 1):
+                yield from self._against_overrun(way, ways[other])
+
+    def _against_overrun(self, one: _OpenWay, other: _OpenWay) -> Iterator[Finding]:
+        mine, theirs = one.overlap, other.overlap
+        if one.follows(theirs.signal) or other.follows(mine.signal):
+            return
+        if set(mine.sections) & set(theirs.sections):
+            return
+        if any(opposite(lock) in theirs.points.items() for lock in mine.points.items()):
+            return
+        place, section = where_they_meet(
+            self.ground, one.overrun.footprint, other.overrun.footprint
+        )
+        yield one.fault(
+            f"its overrun and that of {theirs.id} can meet {place}, and neither overlap excludes "
+            f"the other. Missing: a claim by both on section {section}"
+        )
+
+    def _against_routes(self, way: _OpenWay) -> Iterator[Finding]:
+        for section, footprint in self._unclaimed_parts(way):
+            meeting = (self.routes[number] for number in members(self.crowd.meeting(footprint)))
+            if loose := [route.id for route in meeting if not _kept_out(way, section, route)]:
+                yield way.fault(
+                    f"it does not claim {section}, where its overrun can meet {some(loose, 4)}"
+                )
+
+    def _unclaimed_parts(self, way: _OpenWay) -> Iterator[tuple[SectionId, Footprint]]:
+        """What the overrun reaches in each section that the overlap does not claim."""
+        ground, whole = self.ground, way.overrun.footprint
+        for section in self.overruns.sections_claimable(way.overrun):
+            if section in way.overlap.sections:
+                continue
+            stretches = tuple(
+                Stretch(run.track, max(low_mm, run.low_mm), min(high_mm, run.high_mm))
+                for run in whole.stretches
+                for low_mm, high_mm, name in ground.cut[run.track]
+                if name == section and run.shares_track_with(Stretch(run.track, low_mm, high_mm))
+            )
+            marks = tuple(leg for leg in whole.marks if ground.section_at(leg) == section)
+            nodes = tuple(leg.node for leg in marks if leg.node in whole.nodes)
+            yield section, Footprint(stretches, nodes, marks)
+
+    def _from_lines(self) -> Iterator[tuple[str, list[Stretch]]]:
+        """Each line end, with the plain track from it to the first signal that stops trains."""
+        ground, layout = self.ground, self.ground.layout
+        for node in (node for node in layout.nodes.values() if node.type == "line"):
+            run: list[Stretch] = []
+            for _, stretch in layout.plain_ahead(layout.leave(Port(node.id, ""))):
+                stops = [
+                    stretch.offset_mm(signal.spot.at_mm)
+                    for signal in layout.signals_on[stretch.track]
+                    if signal.spot.forward == stretch.forward and ground.governs(signal, "train")
+                ]
+                run.append(layout.clipped(stretch.start, min(stops, default=stretch.length_mm)))
+                if stops:
+                    yield node.id, run
+                    break
+
+    def _against_the_line(self, way: _OpenWay) -> Iterator[Finding]:
+        """A train from beyond the layout has no route in the plan, so only a claim excludes it."""
+        ground, footprint = self.ground, way.overrun.footprint
+        beside = (Port(leg.node, BESIDE[leg.name]) for leg in footprint.marks)
+        reached = [*footprint.stretches, *(part for leg in beside for part in ground.zone[leg])]
+        for line, run in self.from_lines:
+            shared = (
+                Stretch(a.track, max(a.low_mm, b.low_mm), min(a.high_mm, b.high_mm))
+                for a in run
+                for b in reached
+                if a.shares_track_with(b)
+            )
+            met = dict.fromkeys(name for part in shared for name, _ in ground.sections(part))
+            if missing := [name for name in met if name not in way.overlap.sections]:
+                yield way.fault(
+                    f"it does not claim {some(missing)}, where its overrun can meet a train that "
+                    f"comes from the line at {line}"
+                )
+
+
+def _kept_out(way: _OpenWay, section: SectionId, route: Route) -> bool:
+    """Whether a claim excludes the route until its train stands in track that is checked vacant."""
+    overlap = way.overlap
+    if section not in route.sections:  # it only begins or ends there, short of a detector
+        return way.follows(route.start) or bool(set(route.sections) & set(overlap.sections))
+    first = last = route.sections.index(section)
+    while first > 0 and route.sections[first - 1] in overlap.vacant:
+        first -= 1
+    while last + 1 < len(route.sections) and route.sections[last + 1] in overlap.vacant:
+        last += 1
+    if first == 0 and way.follows(route.start):
+        return True
+    return any(name in overlap.sections for name in route.sections[first : last + 1])
