@@ -25,7 +25,8 @@ from routelock.interlocking.proof.search import Search
 from routelock.interlocking.proof.unrolling import Unrolling, Work
 from routelock.interlocking.proof.world import World
 
-_DEPTHS = (20, 36, 56)  # in cycles, of the leg to a false claim
+# The questions, easiest first: whether of a few routes on an ordinary day, and how many cycles.
+_ROUNDS = ((True, 16), (False, 10), (True, 36), (False, 20), (True, 56), (False, 36), (False, 56))
 _SHORT_LAST_LEG, _LONG_LAST_LEG = 12, 28
 _FEW_ROUTES, _MANY_ROUTES = 4, 12
 _MOST_FOR_A_QUESTION = 25_000_000  # propagations
@@ -81,16 +82,16 @@ class BoundedCheck:
         ]
 
     def refutes(self) -> bool:
-        for lead in self.search.leads:
-            if self.finishes(lead):
-                return True
+        if any(self.finishes(lead) for lead in self.search.leads):
+            return True
         for scene, depth in self._questions():
             goal = self._false_at_rest if scene.everyday else self._any_false | self.run.bad
             for opening in self._openings(scene):
                 if self.work.left <= 0:
                     return False
                 lead = self._extended(opening, scene, goal, self._true_until_then, depth)
-                if lead and self.finishes(lead):
+                # A claim is false before the last event, which matters only if it is the hazard.
+                if lead and (self.run.play(lead) or self.finishes(lead[:-1])):
                     return True
         return False
 
@@ -120,8 +121,8 @@ class BoundedCheck:
             long_mode = ("long mode",) in doubt.state
             few[_Scene(_in_order((named or near)[:_FEW_ROUTES]), True, long_mode)] = None
             many[_Scene(_in_order(likely[:_MANY_ROUTES]), False, long_mode)] = None
-        for depth in _DEPTHS:
-            yield from ((scene, depth) for scene in (*few, *many))
+        for everyday, depth in _ROUNDS:
+            yield from ((scene, depth) for scene in (few if everyday else many))
 
     def _openings(self, scene: _Scene) -> Iterator[list[Name]]:
         """A train waits at each route's signal; or one has set off, and none waits in the way."""

@@ -36,7 +36,8 @@ def ways_near(world: World, doubt: Doubt) -> list[Way]:
 
 def ways_adjoining(world: World, ways: Sequence[Way]) -> list[Way]:
     """The routes that follow these, or lead up to them."""
-    site, found = world.site, []
+    site = world.site
+    found: list[Way] = []
     for route in (way.route for way in ways):
         found += site.starting.get(SignalId(route.end), ())
         found += site.ending.get((route.start, route.kind), ())

@@ -7,7 +7,7 @@ from routelock.base.units import metres
 from routelock.interlocking.ground import Cell, Step
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.proof.playback import Playback
-from routelock.layout.ids import KINDS
+from routelock.layout.ids import KINDS, SignalId
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def _last_steps(playback: Playback, event: Name, cell: Cell) -> list[Step]:
     if event[0] != "overrun":
         world = playback.world
         if event[0] == "pass":
-            return [step for step in cell.steps if step in world.first_steps.get(event[1], ())]
+            return [step for step in cell.steps if step in world.first_steps[SignalId(event[1])]]
         return [step for step in cell.steps if any(back.name == event[2] for back in step.back)]
     overruns = next(each for end, each in playback.world.overruns.items() if end == event[1:3])
     return overruns[int(event[3])].path
