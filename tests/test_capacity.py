@@ -93,10 +93,10 @@ def test_an_impossible_load_and_a_missed_headway_are_reported():
 def test_compression_keeps_a_crossing():
     trains = {
         "1": train("West", "East", stops=[{"at": "I", "dwell": 300}]),
-        "2": train("East", "West", 150, stops=["II"]),
+        "2": train("East", "West", 180, stops=["II"]),
     }
     found = studied(example("passing-loop"), trains)
-    assert found.starts["2"] <= 150 < found.headways["1", "2"].seconds
+    assert found.starts["2"] <= 180 < found.headways["1", "2"].seconds
 
 
 def test_a_crossing_that_needs_the_loop_is_compressed_as_it_runs():

@@ -57,7 +57,7 @@ def test_a_route_releases_behind_the_train_and_its_destination_by_time(loop):
     loop.run(*ENTRY[1:3])
     assert loop.locked() == {"S-2", "T-I"} and "locked" in loop.refused("V2", "2")
     loop.run(*ENTRY[2:])
-    loop.wait(89.9)  # 600 m from the point's section to the signal
+    loop.wait(119.9)  # two minutes under mav
     assert loop.locked() == {"T-I"} and loop.panel.countdowns() == {"V1": 1}
     loop.wait(0.1)
     assert loop.locked() == set()

@@ -5,7 +5,8 @@ from heapq import heappop, heappush
 
 from routelock.base.units import to_mm
 from routelock.design.station import Station
-from routelock.layout.ids import SectionId, Spot
+from routelock.layout.ids import SectionId, Spot, Stretch
+from routelock.layout.objects import Signal
 
 
 def sections_behind(station: Station, spot: Spot, length_mm: int) -> tuple[SectionId, ...]:
@@ -22,6 +23,36 @@ def leaves_layout(station: Station, spot: Spot, length_mm: int) -> bool:
         and layout.nodes[layout.port_ahead(stretch).node].type == "line"
         for distance_mm, stretch in layout.reach(spot.turned(), length_mm)
     )
+
+
+def open_to_the_line(station: Station, spot: Spot) -> bool:
+    """Whether a train can come to a place from a line end without passing a signal."""
+    layout = station.layout
+    pending = [spot.turned()]
+    for back in pending:
+        stretch = layout.ahead(back)
+        signals = _train_signals(station, stretch.turned())
+        if layout.tracks[back.track].shunting_only or any(s.spot != spot for s in signals):
+            continue
+        if layout.nodes[layout.port_ahead(back).node].type == "line":
+            return True
+        pending += [onward for _, onward in layout.ways_on(back) if onward not in pending]
+    return False
+
+
+def meets_a_signal(station: Station, spot: Spot) -> bool:
+    """Whether a train that runs on from a place can come to a signal that governs it."""
+    layout = station.layout
+    ahead = layout.reach(spot, 10**12, lambda _, on: not layout.tracks[on.track].shunting_only)
+    return any(_train_signals(station, stretch) for _, stretch in ahead)
+
+
+def _train_signals(station: Station, stretch: Stretch) -> list[Signal]:
+    return [
+        signal
+        for _, signal in station.layout.signals_along(stretch)
+        if signal.spot.forward == stretch.forward and signal.id in station.stops["train"]
+    ]
 
 
 def berth_of(station: Station, spot: Spot) -> SectionId | None:

@@ -47,11 +47,15 @@ def completed(
     defaults = Defaults(given.speed, given.diverging_speed, to_mm(given.clearance))
     layout, notes = with_defaults(layout, defaults)
     if add_detectors or not layout.detectors:
+        overlap_lengths = (*rulebook.overlaps.short, *(rulebook.overlaps.long or ()))
         rules = DetectorRules(
             {*rulebook.routes.train.starts, *rulebook.routes.shunt.starts},
             to_mm(detection.before_signal),
             to_mm(detection.beyond_signal),
             to_mm(detection.past_clearance_mark),
+            before_tip_mm=to_mm(given.clearance),
+            overrun_mm=to_mm(max(row.length for row in overlap_lengths)),
+            near_mm=to_mm(max(row.distance for row in rulebook.braking_distances)),
         )
         layout, more = with_detectors(layout, rules)
         notes += more

@@ -1,6 +1,6 @@
 """Fill in what a layout leaves out, and say so each time."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from routelock.base.findings import Finding, assumed, some
@@ -9,6 +9,8 @@ from routelock.layout.ids import Port, Spot, Stretch, TrackId
 from routelock.layout.model import Layout
 from routelock.layout.nodes import Node
 from routelock.layout.objects import Detector, Signal
+
+_ANY_DISTANCE_MM = 10**12
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class DetectorRules:
     before_mm: int  # how far before and beyond its signal such a detector may lie
     beyond_mm: int
     past_mark_mm: int
+    before_tip_mm: int  # how much track a point's section gets before its tip, where there is room
+    near_mm: int  # a detector farther than this from a clearance mark is not the point's own
+    overrun_mm: int  # the longest overlap
 
 
 def with_defaults(layout: Layout, defaults: Defaults) -> tuple[Layout, list[Finding]]:
@@ -114,12 +119,64 @@ def with_detectors(layout: Layout, rules: DetectorRules) -> tuple[Layout, list[F
             add(signal.spot, f"at signal {name}")
     for node in sorted(layout.nodes.values(), key=lambda node: natural(node.id)):
         for port in node.ports if node.legs else ():
-            plain = list(layout.plain_ahead(layout.leave(Port(node.id, port))))
-            if not any(detected[stretch.track] for _, stretch in plain):
-                spot = _parting_place(layout, node.clearance_mm.get(port, 0), plain, rules)
-                if spot:
-                    add(spot, f"to end the section of {node.id}")
+            for spot, why in _beside_point(layout, detected, Port(node.id, port), rules):
+                add(spot, why)
     return replace(layout, detectors=(*layout.detectors, *added)), notes
+
+
+def _beside_point(
+    layout: Layout, detected: Mapping[TrackId, set[int]], port: Port, rules: DetectorRules
+) -> Iterator[tuple[Spot, str]]:
+    """The detectors that one side of a point lacks, each with its purpose."""
+    node, start = layout.nodes[port.node], layout.leave(port)
+    plain = list(layout.plain_ahead(start))
+    mark_mm = node.clearance_mm.get(port.name, 0)
+    own_mm = mark_mm + rules.past_mark_mm if port.name in node.legs else rules.before_tip_mm
+    why = f"to end the section of {node.id}"
+    first_mm = detector_ahead(layout, detected, start, _ANY_DISTANCE_MM)
+    if first_mm is None:
+        place_mm = _parting_mm(layout, mark_mm, plain, rules)
+        # Too far from both marks to serve either point: each gets its own detector.
+        if spot := _spot_at(
+            layout, plain, own_mm if place_mm - own_mm > rules.near_mm else place_mm
+        ):
+            yield spot, why
+    elif _holds_track(layout, plain, own_mm, first_mm, rules):
+        if spot := _spot_at(layout, plain, own_mm):
+            yield spot, why
+        # On a ring, the overlap of a route may end where the train for that route waits.
+        has_room = own_mm + rules.beyond_mm < rules.overrun_mm < first_mm - rules.beyond_mm
+        if has_room and _on_a_ring(layout, start):
+            spot = _spot_at(layout, plain, rules.overrun_mm)
+            assert spot is not None  # it lies short of the first detector
+            yield spot, f"to end the overlaps over {node.id}"
+
+
+def _on_a_ring(layout: Layout, start: Spot) -> bool:
+    ahead = layout.reach(start, _ANY_DISTANCE_MM)
+    return any(onward == start for _, stretch in ahead for _, onward in layout.ways_on(stretch))
+
+
+def _holds_track(
+    layout: Layout,
+    plain: list[tuple[int, Stretch]],
+    own_mm: int,
+    first_mm: int,
+    rules: DetectorRules,
+) -> bool:
+    """Whether a point's section, ending at the first detector, takes in track that is not its own.
+
+    It does if that detector is far off, or if trains that have left the point wait at a signal
+    short of it, as on a one-way loop. Distances count from the point along the plain track.
+    """
+    if first_mm - own_mm > rules.near_mm:
+        return True
+    return any(
+        own_mm + rules.beyond_mm < distance_mm + offset_mm <= first_mm + rules.before_mm
+        for distance_mm, stretch in plain
+        for offset_mm, signal in layout.signals_along(stretch)
+        if signal.spot.forward == stretch.forward and signal.type in rules.signal_types
+    )
 
 
 def _has_detector(
@@ -131,19 +188,21 @@ def _has_detector(
     )
 
 
-def _parting_place(
+def _parting_mm(
     layout: Layout, mark_mm: int, plain: list[tuple[int, Stretch]], rules: DetectorRules
-) -> Spot | None:
+) -> int:
     """Midway between two clearance marks, or just past the mark on a track that only ends."""
     length_mm = plain[-1][0] + plain[-1][1].length_mm
     far = layout.port_ahead(plain[-1][1])
-    if layout.nodes[far.node].legs:
-        far_mark_mm = layout.nodes[far.node].clearance_mm.get(far.name, 0)
-        place_mm = (mark_mm + length_mm - far_mark_mm) // 2
-        if mark_mm + far_mark_mm > length_mm:
-            place_mm = length_mm // 2
-    else:
-        place_mm = mark_mm + rules.past_mark_mm
+    if not layout.nodes[far.node].legs:
+        return mark_mm + rules.past_mark_mm
+    far_mark_mm = layout.nodes[far.node].clearance_mm.get(far.name, 0)
+    if mark_mm + far_mark_mm > length_mm:
+        return length_mm // 2
+    return (mark_mm + length_mm - far_mark_mm) // 2
+
+
+def _spot_at(layout: Layout, plain: list[tuple[int, Stretch]], place_mm: int) -> Spot | None:
     for distance_mm, stretch in plain:
         if place_mm <= distance_mm + stretch.length_mm:
             return layout.clipped(stretch.start, place_mm - distance_mm).end

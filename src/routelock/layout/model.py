@@ -1,6 +1,6 @@
 """The layout: a graph of ports, and how to walk it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import heappop, heappush
@@ -81,8 +81,13 @@ class Layout:
             distance_mm += stretch.length_mm
             spot = self.ways_on(spot)[0][1]
 
-    def reach(self, start: Spot, length_mm: int) -> list[tuple[int, Stretch]]:
-        """All track within a distance, however the points lie, nearest first."""
+    def reach(
+        self, start: Spot, length_mm: int, takes: Callable[[Passage, Spot], bool] | None = None
+    ) -> list[tuple[int, Stretch]]:
+        """All track within a distance, however the points lie, nearest first.
+
+        `takes` may close some ways through nodes. It is given each, and where it comes out.
+        """
         found, seen, queue = [], set(), [(0, start)]
         while queue:
             distance_mm, spot = heappop(queue)
@@ -92,8 +97,9 @@ class Layout:
             stretch = self.clipped(spot, length_mm - distance_mm)
             found.append((distance_mm, stretch))
             if distance_mm + stretch.length_mm < length_mm:
-                for _, onward in self.ways_on(spot):
-                    heappush(queue, (distance_mm + stretch.length_mm, onward))
+                for way, onward in self.ways_on(spot):
+                    if takes is None or takes(way, onward):
+                        heappush(queue, (distance_mm + stretch.length_mm, onward))
         return found
 
     def clipped(self, spot: Spot, length_mm: int) -> Stretch:

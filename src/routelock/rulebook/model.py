@@ -234,6 +234,7 @@ class Rulebook(Strict):
     level_crossings: CrossingRules | None = None
     operation: Operation | None = None
     borrowed: Words | None = None
+    borrowed_for: Words = "run-on lengths, timers, sighting and level crossings"
     checks: Checks | None = None
 
     @model_validator(mode="after")

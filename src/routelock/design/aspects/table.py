@@ -40,6 +40,14 @@ def aspects_of(
     return table.rows(), list(table.findings), list(table.checks)
 
 
+def _approach_kmh(station: Station, name: SignalId) -> float:
+    """The speed limit just before a signal. With no track before it, that of its own track."""
+    spot = station.layout.signals[name].spot
+    before = [stretch.turned() for _, stretch in station.layout.reach(spot.turned(), 1)]
+    stretches = [stretch for stretch in before if stretch.length_mm] or before[:1]
+    return max(speed for stretch in stretches for _, speed in station.profile(stretch))
+
+
 class _Table:
     def __init__(self, station: Station, rules: AspectRules, ways: Sequence[Way]) -> None:
         self.station, self.layout, self.rules, self.ways = station, station.layout, rules, ways
@@ -51,7 +59,9 @@ class _Table:
         self.checks: dict[RuleCheck, None] = {}
         self.findings: dict[Finding, None] = {}
         self.shows: dict[str, set[float]] = {}  # each signal's proceed speeds
-        self._speeds: dict[tuple[float, float], list[float]] = {}
+        self._speeds: dict[tuple[float, float, float, bool], list[float]] = {}
+        starts = {way.routes[0].start for way in ways}
+        self._approach_kmh = {name: _approach_kmh(station, name) for name in starts}
 
     def rows(self) -> tuple[Aspect, ...]:
         # A lowered speed is a new aspect for the signal before, which may lower that one too.
@@ -120,13 +130,40 @@ class _Table:
                 remark = _SHORT if unjudged and state < way.points_kmh else ""
                 yield self._row(way, _word(state), state, remark)
 
+    def _slows_trains(self, way: Way) -> bool:
+        return way.limit_kmh < self._approach_kmh[way.routes[0].start]
+
     def _allowed(self, way: Way) -> list[float]:
-        if (key := (way.line_kmh, way.points_kmh)) not in self._speeds:
+        """The speeds that the signal may show into this way, highest first."""
+        slows = self._slows_trains(way)
+        if (key := (way.line_kmh, way.points_kmh, way.limit_kmh, slows)) not in self._speeds:
             # Without lamps to go by, points as fast as the line need no speed aspect.
             fastest_kmh = max(way.line_kmh, *self.steps) if self.rules.braking else way.line_kmh
-            lower = [speed for speed in self.steps if speed <= way.points_kmh]
-            self._speeds[key] = [_FULL] * (way.points_kmh >= fastest_kmh) + lower
+            # Track slower than every aspect gets the lowest, and a finding.
+            most_kmh = min(way.points_kmh, max(way.limit_kmh, min(self.steps)))
+            speeds = [speed for speed in self.steps if speed <= most_kmh]
+            if way.points_kmh >= fastest_kmh and not slows:
+                speeds.insert(0, _FULL)
+            self._speeds[key] = speeds
         return self._speeds[key]
+
+    def _explain_limit(self, way: Way, shown_kmh: float) -> None:
+        """Say so wherever the aspect does not tell the driver the route's own speed."""
+        subject = f"route {way.routes[0].id}"
+        if shown_kmh <= way.limit_kmh:
+            return
+        if self._slows_trains(way):
+            message = (
+                f"its track allows {way.limit_kmh:g} km/h, less than any aspect, so it shows "
+                f"{_word(shown_kmh)}. Sign the limit with a speed board"
+            )
+            self.findings[Finding("warning", "aspect", subject, message)] = None
+        elif shown_kmh != _FULL or way.limit_kmh < way.line_kmh:
+            message = (
+                f"it allows {way.limit_kmh:g} km/h and shows {_word(shown_kmh)}: the limit "
+                "before the signal already holds a train to that speed"
+            )
+            self.findings[Finding("note", "aspect", subject, message)] = None
 
     def _row(
         self, way: Way, state: str, next_kmh: float, remark: str = "", brakes: bool = True
@@ -152,6 +189,7 @@ class _Table:
                 self._refuse(first.id, "braking", remark)
         if own:
             self.shows.setdefault(first.start, set()).add(own)
+            self._explain_limit(way, own)
         lower = self.steps[own].lamps if own in self.steps else None
         return Aspect(
             signal=first.start,

@@ -35,6 +35,11 @@ class Way:
         return min((w.speed_kmh or math.inf for k in self.path for w in k.ways), default=math.inf)
 
     @cached_property
+    def limit_kmh(self) -> float:
+        """The lowest speed limit of any kind: of its points, tracks, zones and sections."""
+        return min(link.speed_kmh for link in self.path)
+
+    @cached_property
     def line_kmh(self) -> float:
         return max(self.layout.tracks[stretch.track].speed_kmh or 0 for stretch in self.stretches)
 

@@ -3,23 +3,19 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from heapq import heappop, heappush
 from typing import get_args
 
+from routelock.base.findings import Finding
 from routelock.base.units import to_mm
 from routelock.design.aspects.braking import braking_distance_m
-from routelock.design.behind import (
-    berth_of,
-    leaves_layout,
-    line_speed_kmh,
-    run_in,
-    sections_behind,
-)
+from routelock.design.behind import berth_of, line_speed_kmh, run_in
+from routelock.design.crossings import findings
+from routelock.design.crossings.detection import Approaches, Detection
 from routelock.design.crossings.warning import up
 from routelock.design.dependencies.automatic import announcers
 from routelock.design.network import Path
 from routelock.design.station import Station
-from routelock.layout.ids import SignalId, Stretch
+from routelock.layout.ids import SignalId, Spot, Stretch
 from routelock.layout.objects import CrossingMode, LevelCrossing
 from routelock.layout.speeds import Profile
 from routelock.plan.dependencies import Aspect, Crossing, StrikeIn
@@ -55,27 +51,48 @@ def strike_ins_of(
     aspects: Sequence[Aspect],
     routes: Sequence[Route],
     paths: Sequence[Path],
-) -> tuple[StrikeIn, ...]:
+) -> tuple[tuple[StrikeIn, ...], list[Finding]]:
+    if not crossings:
+        return (), []
+    cases, run_over = _cases(station, routes, paths)
+    warnings = list(findings.unprotected(station, run_over))
     timed = {crossing.id: crossing for crossing in crossings if crossing.warning_time}
-    if not timed or (rules := station.rulebook.level_crossings) is None:
-        return ()
-    cases: dict[tuple[str, SignalId, bool], _Behind] = {}
-    for route, path in zip(routes, paths, strict=True):
-        for crossing, way in crossings_along(station, path) if route.kind == "train" else ():
-            key = crossing.id, route.start, way[-1].forward
-            case = cases.setdefault(key, _Behind(crossing, *key[1:]))
-            case.routes.append(route.id)
-            case.ways[way] = None
+    if (rules := station.rulebook.level_crossings) is None:
+        return (), warnings
     before = announcers(aspects)
-    rows = [
-        row
-        for case in cases.values()
-        if case.crossing.id in timed
-        for row in _Sums(station, rules, case, timed[case.crossing.id]).rows(
-            max(before.get(case.signal, {}).values(), default=None)
-        )
-    ]
-    return tuple(_staggered(row, rows) for row in rows)
+    rows = []
+    used: dict[str, set[str]] = {name: set() for name in timed}
+    for case in (case for case in cases if case.crossing.id in timed):
+        crossing = timed[case.crossing.id]
+        announced_mm = max(before.get(case.signal, {}).values(), default=None)
+        for row, detection in _Sums(station, rules, case, crossing).rows(announced_mm):
+            rows.append(row)
+            used[crossing.id].update(detection.named_mm, detection.past_signal)
+            if row.chosen:
+                warnings += findings.short_warning(row, crossing, detection)
+            if row.chosen and case.crossing.strike_in:
+                warnings += findings.misplaced_detectors(row, detection)
+    for each in station.layout.level_crossings:
+        if each.id in timed:
+            warnings += findings.unused_detectors(each, used[each.id])
+    return tuple(_staggered(row, rows) for row in rows), list(dict.fromkeys(warnings))
+
+
+def _cases(
+    station: Station, routes: Sequence[Route], paths: Sequence[Path]
+) -> tuple[list[_Behind], set[Spot]]:
+    """Each crossing behind each signal for trains, and all the places where routes cross a road."""
+    cases: dict[tuple[str, SignalId, bool], _Behind] = {}
+    run_over = set()
+    for route, path in zip(routes, paths, strict=True):
+        for crossing, way in crossings_along(station, path):
+            run_over.add(way[-1].end)
+            if route.kind == "train":
+                key = crossing.id, route.start, way[-1].forward
+                case = cases.setdefault(key, _Behind(crossing, *key[1:]))
+                case.routes.append(route.id)
+                case.ways[way] = None
+    return list(cases.values()), run_over
 
 
 def _staggered(row: StrikeIn, rows: Sequence[StrikeIn]) -> StrikeIn:
@@ -154,27 +171,6 @@ class _Sums:
         stop_m = speed_kmh / 3.6 * seconds + self._stopping_m(speed_kmh) + rules.margin
         return max(seen_mm, stop_m * 1000)
 
-    def _detectors_mm(self) -> list[int]:
-        """The distance of the named strike-in on each approach. None, if an approach lacks one."""
-        layout, names = self.station.layout, self.case.crossing.strike_in
-        named = [detector for detector in layout.detectors if detector.id in names]
-        found, seen, queue = [], set(), [(self.nearest_mm, self.spot.turned())]
-        while queue:
-            distance_mm, back = heappop(queue)
-            if back in seen:
-                continue
-            seen.add(back)
-            stretch = layout.ahead(back)
-            here = [d.at_mm for d in named if d.track == back.track and stretch.holds(d.at_mm)]
-            if here:
-                found.append(distance_mm + min(map(stretch.offset_mm, here)))
-            elif layout.nodes[layout.port_ahead(back).node].type == "line":
-                return []
-            else:
-                for _, onward in layout.ways_on(back):
-                    heappush(queue, (distance_mm + stretch.length_mm, onward))
-        return found
-
     def _proved_mm(self) -> int:
         """The least length of the section before the signal."""
         station, proved_mm = self.station, 0
@@ -186,12 +182,13 @@ class _Sums:
                 proved_mm += share.length_mm * (name == berth)
         return proved_mm
 
-    def rows(self, announced_mm: int | None) -> Iterator[StrikeIn]:
+    def rows(self, announced_mm: int | None) -> Iterator[tuple[StrikeIn, Detection]]:
         case, warning_s = self.case, self.timed.warning_time or 0
         changeover_s = self.timed.changeover or 0
         clearing_mm = self._run_mm(warning_s)
         chosen = case.crossing.modes.get(case.forward, self.rules.mode)
         proved_mm = self._proved_mm()
+        approaches = Approaches(self.station, case.crossing, self.spot, case.ways)
         unannounced = announced_mm is None
         if announced_mm is None:
             general_m = self.station.rulebook.braking_distance_m(self._speed_kmh(clearing_mm))
@@ -205,28 +202,28 @@ class _Sums:
                 total_mm = max(clearing_mm, signalling_mm) + junction_mm
                 known_kmh, speed_kmh = speed_kmh, max(speed_kmh, self._speed_kmh(total_mm))
             required_mm = None if mode == "rigid" else _whole_metres_mm(total_mm)
-            built = self._detectors_mm() if required_mm else []
-            actual_mm = min(built, default=None)
-            reach_mm = max([required_mm or 0, *built]) - self.nearest_mm
+            detection = approaches.detection(required_mm or 0)
+            actual_mm = detection.actual_mm if required_mm else None
             remarks = []
             if unannounced and mode == "flexible":
                 remarks.append("no signal announces its own, so one is taken at braking distance")
-            if leaves_layout(self.station, self.spot, reach_mm):
+            if detection.edges_mm:
                 remarks.append("the strike-in lies beyond the layout's edge")
-            yield StrikeIn(
+            row = StrikeIn(
                 *(case.crossing.id, case.signal, tuple(dict.fromkeys(case.routes)), mode),
                 *(mode == chosen, speed_kmh, self.nearest_mm, to_mm(up(clearing_mm / 1000, 2))),
                 signalling_mm=to_mm(up(signalling_mm / 1000, 2)) if required_mm else None,
                 junction_mm=to_mm(up(junction_mm / 1000, 2)),
                 required_mm=required_mm,
                 actual_mm=actual_mm,
-                approach=sections_behind(self.station, self.spot, reach_mm) if required_mm else (),
+                approach=detection.sections if required_mm else (),
                 signal_delay=self._delay_s(0, clearing_mm),
                 proved_mm=proved_mm,
                 proved_delay=self._delay_s(proved_mm, clearing_mm),
                 start_delay=self._start_delay_s(required_mm, actual_mm),
                 remark="; ".join(remarks),
             )
+            yield row, detection
 
     def _delay_s(self, proved_mm: int, clearing_mm: float) -> float:
         run_s = (self.nearest_mm + proved_mm) * 0.0036 / self._speed_kmh(clearing_mm)

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from routelock.design.behind import leaves_layout, line_speed_kmh, sections_behind
+from routelock.design.behind import line_speed_kmh, sections_behind
 from routelock.design.dependencies.approach import SPEED_REACH_MM, sight_mm
+from routelock.design.network import Path
 from routelock.design.station import Station
-from routelock.layout.ids import SectionId, SignalId
+from routelock.layout.ids import SectionId, SignalId, Spot
+from routelock.layout.nodes import Passage
 from routelock.plan.dependencies import Aspect, Automatic, StrikeIn
 from routelock.plan.model import Route
 
@@ -24,6 +26,7 @@ def announcers(aspects: Sequence[Aspect]) -> dict[str, dict[SignalId, int]]:
 def automatics_of(
     station: Station,
     routes: Sequence[Route],
+    paths: Sequence[Path],
     aspects: Sequence[Aspect],
     strikes: Sequence[StrikeIn],
 ) -> tuple[Automatic, ...]:
@@ -31,9 +34,11 @@ def automatics_of(
     if rulebook.sighting is None:
         return ()
     starting: dict[SignalId, list[Route]] = {}
-    for route in routes:
+    diverging: dict[str, int] = {}  # how many diverging legs each route takes
+    for route, path in zip(routes, paths, strict=True):
         if route.kind == "train" and not route.rank:
             starting.setdefault(route.start, []).append(route)
+            diverging[route.id] = sum(not way.straight for link in path for way in link.ways)
     marked = {name for name, signal in layout.signals.items() if signal.automatic_end}
     before, rows = announcers(aspects), []
     throw_s = rulebook.run_on.throw_time if rulebook.run_on else 0
@@ -43,7 +48,7 @@ def automatics_of(
         if layout.nodes[layout.port_ahead(last).node].type == "buffer":
             continue  # a turnback track: its trains leave by the timetable (5.5.1-K)
         offered = [route for route in defaults if route.end in marked] or defaults
-        offered.sort(key=lambda route: -(route.speed_kmh or 0))
+        offered.sort(key=lambda route: (-(route.speed_kmh or 0), diverging[route.id]))
         seen_mm = [mm + sight_mm(station, other) for other, mm in before.get(name, {}).items()]
         speed_kmh = line_speed_kmh(station, signal.spot, SPEED_REACH_MM)
         setting_mm = speed_kmh / 0.0036 * throw_s * bool(offered[0].points)
@@ -54,11 +59,11 @@ def automatics_of(
         ]
         needed_mm = max([sight_mm(station, name), *seen_mm, *armed_mm]) + setting_mm
         distance_mm = math.ceil(round(needed_mm) / 1000) * 1000
-        outside = leaves_layout(station, signal.spot, distance_mm)
+        trigger, outside = _trigger(station, name, distance_mm)
         rows.append(
             Automatic(
                 *(name, offered[0].id, tuple(route.id for route in offered[1:]), distance_mm),
-                _outermost(station, name, distance_mm),
+                trigger,
                 signal.start_check,
                 "the trigger lies beyond the layout's edge" if outside else "",
             )
@@ -66,13 +71,25 @@ def automatics_of(
     return tuple(rows)
 
 
-def _outermost(station: Station, name: SignalId, distance_mm: int) -> tuple[SectionId, ...]:
-    """The section at that distance on each approach, or the last one before the track ends."""
+def _trigger(
+    station: Station, name: SignalId, distance_mm: int
+) -> tuple[tuple[SectionId, ...], bool]:
+    """The section at that distance on each approach for trains, or the last before the track ends.
+
+    Also whether the layout's edge comes first on any of them.
+    """
     layout, spot = station.layout, station.layout.signals[name].spot
-    found = [
-        station.sections.along(stretch)[-1][0]
-        for so_far_mm, stretch in layout.reach(spot.turned(), distance_mm)
-        if stretch.length_mm
-        and (so_far_mm + stretch.length_mm >= distance_mm or not layout.ways_on(stretch))
-    ]
-    return tuple(dict.fromkeys(found)) or sections_behind(station, spot, distance_mm)
+
+    def for_trains(_: Passage, onward: Spot) -> bool:
+        return not layout.tracks[onward.track].shunting_only
+
+    found = []
+    outside = False
+    for so_far_mm, stretch in layout.reach(spot.turned(), distance_mm, for_trains):
+        far_enough = so_far_mm + stretch.length_mm >= distance_mm
+        goes_on = any(for_trains(*way) for way in layout.ways_on(stretch))
+        if stretch.length_mm and (far_enough or not goes_on):
+            found.append(station.sections.along(stretch)[-1][0])
+        if not far_enough and layout.nodes[layout.port_ahead(stretch).node].type == "line":
+            outside = True
+    return tuple(dict.fromkeys(found)) or sections_behind(station, spot, 1), outside

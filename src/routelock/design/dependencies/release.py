@@ -1,41 +1,75 @@
 """How long a route's destination stays locked after the train has left the last point."""
 
+import math
 from collections.abc import Sequence
+from itertools import takewhile
 
 from routelock.base.units import to_mm
 from routelock.design.network import Path
 from routelock.design.station import Station
-from routelock.layout.ids import SignalId
+from routelock.layout.ids import SectionId, SignalId, Stretch
 from routelock.plan.dependencies import Release
 from routelock.plan.model import Route
+
+_Piece = tuple[SectionId, Stretch]
 
 
 def releases_of(
     station: Station, routes: Sequence[Route], paths: Sequence[Path]
 ) -> tuple[Release, ...]:
-    """One row for each destination signal and each way up to it."""
-    table, sections = station.rulebook.destination_release, station.sections
+    """One row for each destination signal and each way up to it (4.6.66-K)."""
+    table = station.rulebook.destination_release
     if not table:
         return ()
-    rows: dict[Release, None] = {}
+    delays: dict[tuple[SignalId, SectionId | None, SectionId, int], float] = {}
     for route, path in zip(routes, paths, strict=True):
         if route.kind != "train" or route.end not in station.layout.signals:
             continue
-        backwards = (
-            (name, part.length_mm)
-            for link in reversed(path)
-            for stretch in reversed(link.stretches)
-            for name, part in reversed(sections.along(stretch))
-        )
-        last, length_mm = next(backwards, (route.sections[0], 0))  # a route may have no length
-        free = next((sections.of_node(k.ways[-1].node) for k in reversed(path) if k.ways), None)
-        # With the signal inside the last point's section, there is none to be cleared first.
-        cleared = None if free == last else free
-        for name, piece_mm in backwards:
-            if name == cleared if cleared else name != last:
-                break
-            length_mm += piece_mm
+        cleared, last, pieces = _run_up(station, route, path)
+        length_mm = sum(part.length_mm for _, part in pieces)
         fitting = (row for row in table if row.up_to is None or length_mm <= to_mm(row.up_to))
-        seconds = next((row.seconds for row in fitting), max(row.seconds for row in table))
-        rows[Release(SignalId(route.end), cleared, last, length_mm, seconds)] = None
-    return tuple(rows)
+        least_s = next((row.seconds for row in fitting), max(row.seconds for row in table))
+        in_last = [part for name, part in pieces if name == last]
+        stopping_s = _stopping_s(station, in_last)
+        key = SignalId(route.end), cleared, last, length_mm
+        delays[key] = max(delays.get(key, 0), least_s, stopping_s)
+    return tuple(Release(*key, seconds) for key, seconds in delays.items())
+
+
+def _run_up(
+    station: Station, route: Route, path: Path
+) -> tuple[SectionId | None, SectionId, list[_Piece]]:
+    """The last point's section, the last section, and the track after the first of them.
+
+    The track is given from the signal backwards.
+    """
+    sections = station.sections
+    backwards = (
+        piece
+        for link in reversed(path)
+        for stretch in reversed(link.stretches)
+        for piece in reversed(sections.along(stretch))
+    )
+    last = [name for name in route.sections if name not in route.fouls][-1]
+    # The sliver between the signal and a detector just before it counts with the last section.
+    pieces: list[_Piece] = []
+    for name, part in backwards:
+        pieces.append((last, part))
+        if name == last:
+            break
+    of_point = next((sections.of_node(k.ways[-1].node) for k in reversed(path) if k.ways), None)
+    if of_point is None or of_point == last:  # then no section is to be cleared first
+        return None, last, [*pieces, *takewhile(lambda piece: piece[0] == last, backwards)]
+    return of_point, last, [*pieces, *takewhile(lambda piece: piece[0] != of_point, backwards)]
+
+
+def _stopping_s(station: Station, backwards: Sequence[Stretch]) -> float:
+    """From entering this track to standing at its end, for the fastest train, in whole seconds."""
+    profile = [piece for part in reversed(backwards) for piece in station.profile(part)]
+    seconds = sum(length_mm * 0.0036 / speed_kmh for length_mm, speed_kmh in profile)
+    aspects = station.rulebook.aspects
+    if profile and aspects and aspects.braking:
+        # Braking from v takes v/a, over track that takes half as long at speed.
+        at_signal_kmh = profile[-1][1]
+        seconds += at_signal_kmh / 3.6 / (2 * aspects.braking.deceleration)
+    return float(math.ceil(round(seconds, 6)))

@@ -8,10 +8,11 @@ from routelock.design.aspects.braking import braking_table
 from routelock.design.aspects.table import aspects_of
 from routelock.design.crossings.strike_in import strike_ins_of
 from routelock.design.crossings.warning import crossings_of
-from routelock.design.dependencies.approach import approaches_of
+from routelock.design.dependencies.approach import approaches_of, short_timers
 from routelock.design.dependencies.automatic import automatics_of
 from routelock.design.dependencies.dead_routes import dead_routes_of
 from routelock.design.dependencies.line_block import blocks_of
+from routelock.design.dependencies.own_tail import own_tails_of
 from routelock.design.dependencies.points import sequences_of, twins_of
 from routelock.design.dependencies.release import releases_of
 from routelock.design.dependencies.run_on import run_ons_of
@@ -25,12 +26,16 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
     aspects, aspect_findings, checks = aspects_of(station, routes, paths)
     run_ons, throw_times = run_ons_of(station)
     crossings, crossing_findings = crossings_of(station)
-    strike_ins = strike_ins_of(station, crossings, aspects, routes, paths)
+    strike_ins, strike_in_findings = strike_ins_of(station, crossings, aspects, routes, paths)
     findings = [*plan.findings, *aspect_findings, *throw_times, *crossing_findings]
+    findings += strike_in_findings
     sequences = sequences_of(station)
-    findings += dead_routes_of(station, routes, sequences)
+    findings += dead_routes_of(station, routes, plan.overlaps, sequences)
+    findings += own_tails_of(station, routes, paths, plan.overlaps)
+    approaches = approaches_of(station, routes)
+    findings += short_timers(station, approaches)
     if rulebook.borrowed:
-        message = f"run-on lengths, timers, sighting and level crossings go by {rulebook.borrowed}"
+        message = f"{rulebook.borrowed_for} go by {rulebook.borrowed}"
         findings.append(assumed(f"rulebook {rulebook.name}", message))
     return replace(
         plan,
@@ -40,8 +45,8 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
         twins=twins_of(station, plan.two_way_guards),
         sequences=sequences,
         releases=releases_of(station, routes, paths),
-        approaches=approaches_of(station, routes),
-        automatics=automatics_of(station, routes, aspects, strike_ins),
+        approaches=approaches,
+        automatics=automatics_of(station, routes, paths, aspects, strike_ins),
         blocks=blocks_of(station, routes, paths),
         crossings=crossings,
         strike_ins=strike_ins,

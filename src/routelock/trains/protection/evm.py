@@ -64,6 +64,8 @@ class Evm(Protection):
             return []
         speed = min(self.course.limit_at(start_m), self.vehicle.max_speed)
         end = _SPEEDS[self.code or 4]
+        if now.place >= start_m and now.speed <= end:  # no free answer is left for speeding up
+            return [[(start_m, end), (post.place, end)]]
         return [[(start_m, speed), (post.place, end)]] if speed > end else []
 
     def restricts_from(self, post: Post) -> float:
