@@ -7,7 +7,6 @@ from routelock.interlocking.equations.wires import once
 from routelock.interlocking.ground import Step
 from routelock.interlocking.logic.circuit import Wire
 from routelock.interlocking.proof.authority import Authority
-from routelock.interlocking.proof.signal_hazards import PointReports
 from routelock.interlocking.proof.spread import spread
 from routelock.interlocking.proof.watch import Watch
 from routelock.layout.ids import KINDS, Port, SectionId, opposite
@@ -16,9 +15,8 @@ from routelock.layout.ids import KINDS, Port, SectionId, opposite
 class FlankWatch(Watch):
     """No signal is clear while a vehicle could roll into its route with nothing in between."""
 
-    def __init__(self, authority: Authority, points: PointReports) -> None:
+    def __init__(self, authority: Authority) -> None:
         super().__init__(authority)
-        self.points = points
         self.rules = self.site.rulebook.flank
         self._exempt = self._exempt_steps()
         self._shunted: dict[SectionId, list[Wire]] = {}
@@ -27,6 +25,22 @@ class FlankWatch(Watch):
                 self._shunted.setdefault(section, []).append(self.w.locked(element))
 
     def watch(self) -> None:
+        self._vehicles()
+        self._guard_signals()
+
+    def _guard_signals(self) -> None:
+        """A route that loops round may be guarded by its own start signal."""
+        c, w = self.c, self.w
+        for element in self.site.elements:
+            own = self.a.chosen_from(element)
+            shown = c.any(
+                w.proceed(name) & w.starts(name) & ~own.get(name, c.false)
+                for name in element.holds.signals
+            )
+            words = f"a signal that guards the flank of {element.section} shows proceed"
+            self.never("flank", words, element.steps[-1].cell, w.locked(element) & shown)
+
+    def _vehicles(self) -> None:
         nodes, passages = self.site.layout.nodes, [s for s in self.ground.steps if s.passage]
         legs = [
             leg
@@ -86,8 +100,8 @@ class FlankWatch(Watch):
         """A sound point leads elsewhere, or a sound derailer is on."""
         derailer = step.cell.derailer
         if derailer and step.stretch and derailer.stops_forward in (None, step.stretch.forward):
-            return self.points.sound((derailer.id, "on"))
-        return self.points.sound(opposite(step.facing)) if step.facing else self.c.false
+            return self.sound((derailer.id, "on"))
+        return self.sound(opposite(step.facing)) if step.facing else self.c.false
 
     @once
     def _standing(self, section: SectionId) -> Wire:

@@ -8,7 +8,9 @@ from routelock.interlocking.proof.authority import Authority
 from routelock.interlocking.proof.crossing_hazards import CrossingWatch
 from routelock.interlocking.proof.flank_hazards import FlankWatch
 from routelock.interlocking.proof.point_hazards import PointWatch
-from routelock.interlocking.proof.signal_hazards import PointReports, SignalWatch
+from routelock.interlocking.proof.release_hazards import ReleaseWatch
+from routelock.interlocking.proof.restriction_hazards import RestrictionWatch
+from routelock.interlocking.proof.signal_hazards import SignalWatch
 from routelock.interlocking.proof.speed_hazards import Limits, SpeedWatch
 from routelock.interlocking.proof.spread import spread
 from routelock.interlocking.proof.world import Hazard, World
@@ -25,9 +27,12 @@ PROPERTIES = {
     "opposing trains": "no opposing trains on one line",
     "speed": "no aspect is faster than its route allows, or announces more than the next shows",
     "release": "a signal drops when it is put to stop, withdrawn or released by force",
+    "early release": "no section is released, or timed for release, before its move has got there",
     "point fault": "no proceed aspect relies on a cranked, trailed or undetected point",
     "flank vehicle": "no proceed aspect with a vehicle between the route and its flank guard",
     "throw": "no point is thrown against its own lock, run-on protection, its twin or its sequence",
+    "restriction": "no route or signal ignores a block, a bar, a dark signal, a platform alarm or "
+    "consent",
     "crossing signal": "a signal waits for lights, barriers and delay, and drops on a disturbance",
     "barriers": "a crossing starts when struck, lowers after its pre-flash, and stays shut under "
     "a train",
@@ -43,10 +48,12 @@ def hazards_of(authority: Authority) -> list[Hazard]:
         *_crossings(authority),
         *_lines(world),
     )
-    points, limits = PointReports(authority), Limits(world.site)
-    SignalWatch(authority).watch(points)
-    FlankWatch(authority, points).watch()
+    limits = Limits(world.site)
+    SignalWatch(authority).watch()
+    ReleaseWatch(authority).watch()
+    FlankWatch(authority).watch()
     PointWatch(authority).watch()
+    RestrictionWatch(authority).watch()
     CrossingWatch(authority).watch(limits)
     SpeedWatch(authority).watch(limits)
     return [hazard for hazard in world.hazards if hazard.wire.literal != world.c.false.literal]

@@ -15,8 +15,12 @@ class PointWatch(Watch):
         for machine, steps in self.site.steps_of.items():
             cell, thrown = steps[0].cell, self._thrown(machine)
             locked = self.remembered("lock point", "unlock point", ("point locked", machine), cell)
-            words = f"point {machine} is thrown while it is locked individually or cranked"
-            self.never("throw", words, cell, thrown & (locked | c.sensor("cranked", machine)))
+            words = f"point {machine} is thrown while it is locked individually"
+            self.never("throw", words, cell, thrown & locked)
+            off = self.remembered("point power off", "point power on", ("power off", machine), cell)
+            words = f"point {machine} is thrown while it is cranked, or its power is off"
+            self.never("throw", words, cell, thrown & (off | c.sensor("cranked", machine)))
+            self._trailed(machine, thrown)
             # In its own section, the hazard is that it moves under a vehicle.
             near = (*self._run_on_sections(machine), *self._twin_sections(machine))
             occupied = c.any(
@@ -25,6 +29,17 @@ class PointWatch(Watch):
             words = f"point {machine} is thrown with a vehicle close before it, or by its twin"
             self.never("throw", words, cell, thrown & occupied)
         self._sequences()
+
+    def _trailed(self, machine: MachineId, thrown: Wire) -> None:
+        """It counts as trailed from the field's report until the operator resets that."""
+        c, cell = self.c, self.site.steps_of[machine][0].cell
+        trailed = self.state("trailed", machine)
+        due = c.sensor("run through", machine) | trailed & ~self.given("reset trailed", machine)
+        words = f"point {machine} has been run through, and is not taken as trailed"
+        self.never("point fault", words, cell, due & ~c.later(trailed))
+        usual = c.any(self.given("throw", machine, p) for p in self.site.positions(machine))
+        words = f"point {machine} is thrown by the usual command while it is trailed"
+        self.never("throw", words, cell, c.all((thrown, usual, trailed)))
 
     def _thrown(self, machine: MachineId) -> Wire:
         targets = (self.w.target(machine, position) for position in self.site.positions(machine))

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.site import Site
+from routelock.layout.ids import SignalId
+from routelock.layout.objects import Platform
 
 
 def field_reports(site: Site) -> Iterator[Name]:
@@ -20,3 +22,19 @@ def field_reports(site: Site) -> Iterator[Name]:
         if crossing.barriers:
             yield "barriers moved", crossing.id
             yield "barriers down", crossing.id
+    for signal in lit_signals(site):
+        yield "dark", signal
+    for platform in tunnel_platforms(site):
+        yield "platform switch", platform.id
+
+
+def lit_signals(site: Site) -> Iterator[SignalId]:
+    """The destinations of train routes that have lamps."""
+    for signal in site.layout.signals.values():
+        if (signal.id, "train") in site.ending and signal.type not in ("virtual", "shunt_limit"):
+            yield signal.id
+
+
+def tunnel_platforms(site: Site) -> Iterator[Platform]:
+    tracks = site.layout.tracks
+    return (each for each in site.layout.platforms if tracks[each.stretch.track].tunnel)

@@ -3,46 +3,22 @@
 from collections.abc import Iterable
 
 from routelock.interlocking.elements import Destination, Element, Way
-from routelock.interlocking.equations.wires import once
 from routelock.interlocking.ground import Cell
 from routelock.interlocking.logic.circuit import Wire
 from routelock.interlocking.proof.watch import Watch
-from routelock.layout.ids import Kind, Lock, MachineId, SignalId
-
-
-class PointReports(Watch):
-    """What the field has said of each point. Make only one: it drives latches."""
-
-    @once
-    def trailed(self, machine: MachineId) -> Wire:
-        """From the report that it was run through until the operator resets that."""
-        reported, own = self.c.sensor("run through", machine), self.c.latch("was trailed", machine)
-        own.follows(reported | own & ~self.given("reset trailed", machine))
-        kept = own.implies(self.state("trailed", machine))
-        self.always(f"point {machine} stays trailed", self.site.steps_of[machine][0].cell, kept)
-        return self.c.later(own)
-
-    def tampered_with(self, machine: MachineId) -> Wire:
-        return self.trailed(machine) | self.c.sensor("cranked", machine)
-
-    @once
-    def sound(self, lock: Lock) -> Wire:
-        """It is detected in this position, and is neither cranked nor trailed."""
-        return self.c.sensor("detected", *lock) & ~self.tampered_with(lock[0])
+from routelock.layout.ids import Kind, MachineId, SignalId
 
 
 class SignalWatch(Watch):
     """A signal drops when it is ordered to, and when a point that it relies on fails."""
 
-    def watch(self, points: PointReports) -> None:
+    def watch(self) -> None:
         for name, kind in self.world.starts:
             self._orders(name, kind)
         for end, ways in self.site.ending.items():
             self._forced_release(end, ways)
-            self._overlap_points(end, ways, points)
-        for element in self.site.elements:
-            self._destination_timer(element)
-        self._route_points(self.site.elements, points)
+            self._overlap_points(end, ways)
+        self._route_points(self.site.elements)
 
     def _orders(self, name: SignalId, kind: Kind) -> None:
         c, cell = self.c, self.world.first_steps[name][0].cell
@@ -72,14 +48,6 @@ class SignalWatch(Watch):
             words = f"the forced release at {end[0]} is timed while a signal shows proceed to it"
             self.never("release", words, cell, timer.running & c.any(cleared_to.values()))
 
-    def _destination_timer(self, last: Element) -> None:
-        """The train is taken to have stopped when it runs out, so it must not start early."""
-        if timer := self.c.timers.get(("destination", last.name)):
-            words = f"the release of {last.section} is timed before the move has arrived in it"
-            behind = self.c.any(map(self.w.locked, last.before))
-            early = self.c.sensor("clear", last.section) | behind
-            self.never("release", words, last.steps[-1].cell, timer.running & early)
-
     def _cleared_to(self, ways: list[Way]) -> dict[SignalId, Wire]:
         found: dict[SignalId, list[Wire]] = {}
         for element in dict.fromkeys(way.elements[-1] for way in ways):
@@ -87,14 +55,14 @@ class SignalWatch(Watch):
                 found.setdefault(start, []).append(cleared)
         return {start: self.c.any(wires) for start, wires in found.items()}
 
-    def _route_points(self, elements: Iterable[Element], points: PointReports) -> None:
+    def _route_points(self, elements: Iterable[Element]) -> None:
         """Those that the track itself needs, and those that the plan adds as guards."""
         relying: dict[tuple[str, MachineId], tuple[Cell, list[Wire]]] = {}
         for element in elements:
             run_over = [lock for step in element.steps for lock in step.locks]
             for lock in dict.fromkeys((*run_over, *element.holds.guards)):
                 key, cell = (element.section, lock[0]), element.steps[-1].cell
-                failed = self.cleared(element) & ~points.sound(lock)
+                failed = self.cleared(element) & ~self.sound(lock)
                 relying.setdefault(key, (cell, []))[1].append(failed)
         for (section, machine), (cell, failures) in relying.items():
             words = (
@@ -103,7 +71,7 @@ class SignalWatch(Watch):
             )
             self.never("point fault", words, cell, self.c.any(failures))
 
-    def _overlap_points(self, end: Destination, ways: list[Way], points: PointReports) -> None:
+    def _overlap_points(self, end: Destination, ways: list[Way]) -> None:
         """A point over which an overlap is being swung is undetected, with both ways locked."""
         c, w = self.c, self.w
         cleared = c.any(self._cleared_to(ways).values())
@@ -111,7 +79,7 @@ class SignalWatch(Watch):
             failures = []
             for lock in overlap.points.items():
                 swung = self.world.logic.overlaps.swinging(end, name, lock)
-                failures.append(~points.sound(lock) & (~swung | points.tampered_with(lock[0])))
+                failures.append(~self.sound(lock) & (~swung | self.tampered_with(lock[0])))
             words = (
                 f"a signal shows proceed while a point of overlap {name} is cranked, trailed or "
                 "not detected in position"

@@ -9,6 +9,7 @@ from routelock.interlocking.elements import Way
 from routelock.interlocking.ground import Cell, Step
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.proof.playback import Playback
+from routelock.interlocking.proof.reports import tunnel_platforms
 from routelock.layout.ids import Lock, MachineId, opposite
 
 _MOST_WAYS, _MOST_VEHICLES = 12, 16
@@ -37,9 +38,10 @@ class Upsets:
             if cell not in self._tried and self._alone(cell):
                 return True
             self._tried.add(cell)
+        upsets = self._with_faults, self._with_vehicles, self._restricted, self._with_guard_signals
         for way in [way for way in dict.fromkeys(ways) if way not in self._tried][:_MOST_WAYS]:
             self._tried.add(way)
-            if self._with_faults(way) or self._with_vehicles(way):
+            if any(upset(way) for upset in upsets):
                 return True
         return False
 
@@ -76,7 +78,9 @@ class Upsets:
         for lock in locks:
             machine, throw = lock[0], ("throw", *lock)
             yield ("lock point", machine), throw
+            yield ("point power off", machine), throw
             yield ("report", "cranked", machine), throw
+            yield ("report", "run through", machine), throw
             yield throw, ("arrive", machine), ("throw", *opposite(lock))
 
     def _around(self, first: Step, back: bool, most: int = 40) -> list[Step]:
@@ -89,7 +93,7 @@ class Upsets:
                 ]
         return found
 
-    def _set(self, way: Way) -> list[Lock]:
+    def _set(self, way: Way, consent: bool = True) -> list[Lock]:
         """Set it and ask for its signal. Returns the locks that it relies on."""
         route, do = way.route, self.run.do
         names = route.overlaps["long" if self.run.machine[self.world.long] else "short"]
@@ -100,7 +104,8 @@ class Upsets:
         do("set", way.id)
         for lock in locks:
             self.throw(lock)
-        do("consent received", route.end)
+        if consent:
+            do("consent received", route.end)
         do("clear", route.start)
         return locks
 
@@ -129,10 +134,16 @@ class Upsets:
         return events
 
     def _with_faults(self, way: Way) -> bool:
-        waiting = [step.cell for step in self.site.ground.before.get(way.route.start, [])[:1]]
-        for standing, long in ((waiting, False), ([], True)):
-            self._start(*standing, long=long)
+        """With a train that waits at the signal, one that comes later, and none."""
+        leading = self.site.ending.get((way.route.start, way.route.kind), [])
+        for train in (way, *leading[:1], None):
+            before = self.site.ground.before.get(train.route.start, []) if train else []
+            self._start(*(step.cell for step in before[:1]), long=train is None)
             locks = self._set(way)
+            if train and train is not way:
+                self._set(train)
+                for event in self._drive(train):
+                    self.run.do(*event)
             if self._each(self._half_shut(way)):
                 return True
             for event in self._shutting(way):
@@ -150,7 +161,8 @@ class Upsets:
             others = events[:place] + events[place + 1 :]
             yield [*others, *late, *again, missing]
         for expiry in late:
-            yield [*self._expiries(_STARTING, *names), expiry, *events]
+            never_down = (event for event in events if event[1] != "barriers down")
+            yield [*self._expiries(_STARTING, *names), expiry, *never_down]
 
     def _faults(self, way: Way, locks: list[Lock]) -> Iterator[Events]:
         start, clear = way.route.start, ("clear", way.route.start)
@@ -158,6 +170,10 @@ class Upsets:
         for order in (("stop", start), ("withdraw", start), ("force", *way.destination)):
             yield order, clear
             yield order, *timers, *self._drive(way)
+        yield [("report", "dark", way.route.end)]
+        for platform in tunnel_platforms(self.site):
+            switch = "report", "platform switch", platform.id
+            yield switch, switch, clear  # the report comes and goes
         for lock in locks:
             yield [("report", "detected", *lock)]
             yield from _tampering(lock[0], clear)
@@ -174,7 +190,43 @@ class Upsets:
             onto = [e for e in self._drive(way, beyond) if e != ("leave", step.cell.name)]
             halt, force = ("halt", way.route.kind, beyond.name), ("force", *way.destination)
             yield *onto, halt, force, *timers, *(("open crossing", n) for n in _crossings(way))
-        yield self._drive(way)
+        yield *self._drive(way), *self._vanishing(way, way.steps[-1]), ("set", way.id), clear
+        for element in way.elements:
+            yield *self._drive(way, element.steps[-1]), *self._vanishing(way, element.steps[-1])
+
+    def _vanishing(self, way: Way, head: Step) -> Events:
+        """The move stops, and is taken off the track."""
+        return ("halt", way.route.kind, head.name), ("leave", head.cell.name)
+
+    def _restricted(self, way: Way) -> bool:
+        """Forbid the route in each way, and then set it."""
+        route = way.route
+        restrictions: list[Name] = [
+            ("bar start", route.start, route.kind),
+            ("bar end", route.end),
+            *(("block", element.section) for element in way.elements),
+        ]
+        for restriction in restrictions:
+            self._start()
+            self.run.do(*restriction)
+            self._set(way)
+            if self.run.hazard:
+                return True
+        self._start()
+        self._set(way, consent=False)
+        return self.run.hazard is not None
+
+    def _with_guard_signals(self, way: Way) -> bool:
+        """A route from each signal that guards it, set before it and after it."""
+        for name in way.route.flank.signals:
+            for other in self.site.starting.get(name, [])[:_MOST_WAYS]:
+                for pair in ((way, other), (other, way)):
+                    self._start()
+                    for each in pair:
+                        self._set(each)
+                    if self.run.hazard:
+                        return True
+        return False
 
     def _with_vehicles(self, way: Way) -> bool:
         """One vehicle in a section beside the route or before it, with the signal asked for."""

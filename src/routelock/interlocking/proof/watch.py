@@ -14,7 +14,7 @@ from routelock.interlocking.logic.circuit import Name, Wire
 from routelock.interlocking.proof.authority import Authority
 from routelock.interlocking.proof.claims import at
 from routelock.interlocking.proof.world import Hazard
-from routelock.layout.ids import SignalId
+from routelock.layout.ids import Lock, MachineId, SignalId
 
 
 class Watch:
@@ -50,6 +50,16 @@ class Watch:
         own.latches(self.given(on, *latch[1:]), self.given(off, *latch[1:]))
         self.always(f"'{' '.join(latch)}' is remembered", cell, own.implies(self.state(*latch)))
         return own
+
+    def tampered_with(self, machine: MachineId) -> Wire:
+        """It is cranked or trailed. `PointWatch` shows that a trailed point is not forgotten."""
+        c = self.c
+        trailed = c.sensor("run through", machine) | self.state("trailed", machine)
+        return trailed | c.sensor("cranked", machine)
+
+    def sound(self, lock: Lock) -> Wire:
+        """It is detected in this position, and is neither cranked nor trailed."""
+        return self.c.sensor("detected", *lock) & ~self.tampered_with(lock[0])
 
     def cleared_from(self, element: Element) -> dict[SignalId, Wire]:
         """For each start signal, whether it shows proceed over this element after the event."""

@@ -286,6 +286,14 @@ class World:
                 there = self.lying((machine, position)) | arrives & self.w.target(machine, position)
                 self.c.latch("blades", machine, position).follows(there if count else ~there)
 
+    def _detectable(self, lock: Lock) -> Wire:
+        """A point that has been ordered away may be detected where it was until it arrives."""
+        c, machine = self.c, lock[0]
+        leaving = c.latch("motor", machine) & ~self.w.target(*lock)
+        lingers = c.latch("detection lingers", *lock)
+        lingers.latches(self.blades(lock), ~leaving | self.event("arrive", machine))
+        return self.blades(lock) | lingers
+
     def _join(self) -> None:
         """Detection tells the truth at once. Every other report may fail or lie at any time."""
         c = self.c
@@ -300,7 +308,7 @@ class World:
             if name[0] != "detected":
                 c.connect(sensor, c.later(flipped))
             else:
-                c.connect(sensor, c.later(self.blades(cast(Lock, name[1:])) & ~flipped))
+                c.connect(sensor, c.later(self._detectable(cast(Lock, name[1:])) & ~flipped))
         stopped = dict(self._stopped_by_then())
         for name, command in list(c.commands.items()):
             if name[0] != "event" and (allowed := self._allowed(name)).literal:

@@ -1,0 +1,49 @@
+"""A route that is given back sooner than its rules allow."""
+
+from routelock.interlocking.elements import Element
+from routelock.interlocking.logic.circuit import Wire
+from routelock.interlocking.proof.watch import Watch
+from routelock.layout.ids import SectionId
+
+
+class ReleaseWatch(Watch):
+    """These rules guard against what the model leaves out, such as a train lost to sight."""
+
+    def watch(self) -> None:
+        in_section: dict[SectionId, list[Element]] = {}
+        for element in self.site.elements:
+            in_section.setdefault(element.section, []).append(element)
+            self._destination_timer(element)
+        for section, elements in in_section.items():
+            self._passage(section, elements)
+
+    def _destination_timer(self, last: Element) -> None:
+        """The train is taken to have stopped when it runs out, so it must not start early."""
+        if timer := self.c.timers.get(("destination", last.name)):
+            words = f"the release of {last.section} is timed before the move has arrived in it"
+            behind = self.c.any(map(self.w.locked, last.before))
+            early = self.c.sensor("clear", last.section) | behind
+            self.never("early release", words, last.steps[-1].cell, timer.running & early)
+
+    def _passage(self, section: SectionId, elements: list[Element]) -> None:
+        """A section is freed ahead of the rest only once it was occupied with the next."""
+        c, w, cell = self.c, self.w, elements[0].steps[-1].cell
+        if all(element.last for element in elements):
+            return
+        moved_on = c.latch("moved on", section)
+        onward = c.any(w.locked(element) & self._next_occupied(element) for element in elements)
+        moved_on.latches(onward & ~c.sensor("clear", section), ~c.any(map(w.locked, elements)))
+        seen = self.state("passed", section).implies(moved_on)
+        self.always(f"section {section} is passed only by a move", cell, seen)
+        freed = c.any(
+            w.locked(element) & ~c.later(w.locked(element)) & c.later(w.locked(after))
+            for element in elements
+            for after in element.after
+        )
+        words = f"section {section} is released though no move has passed through it"
+        self.never("early release", words, cell, freed & ~moved_on)
+
+    def _next_occupied(self, element: Element) -> Wire:
+        if element.last:
+            return self.c.true
+        return self.c.any(~self.c.sensor("clear", after.section) for after in element.after)
