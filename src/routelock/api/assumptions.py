@@ -22,8 +22,9 @@ def decided(subject: Subject) -> tuple[Finding, ...]:
     """The exceptions, and notes on what the proof was run with."""
     site, plan = subject.site, subject.site.plan
     found = [
-        *check(subject.layout, site.rulebook, plan),
+        *check(subject.layout, site.rulebook, subject.plan),
         *(f for f in plan.findings if f.severity == "error" or f.rule in _DESIGN_WARNINGS),
+        *(f for f in plan.findings if f not in subject.plan.findings),
         *_open_flanks(site),
         *_route_list(plan),
         *_detectors(subject),

@@ -24,6 +24,8 @@ COLUMNS = ("Run", "Time", "Group", "Object", "Event", "Result", "Operator")
 def tables_sha256(site: Site) -> str:
     """Of the tables alone, so that a comment in the layout does not part a log from them."""
     bare = replace(site.plan, findings=(), origin=Origin(rulebook=site.plan.origin.rulebook))
+    if "settings" in bare.left_out:  # an older plan: hash it as it is, not as it was completed
+        bare = replace(bare, crossings=tuple(replace(row, routes=None) for row in bare.crossings))
     return hashlib.sha256("".join(plan_lines(bare)).encode()).hexdigest()
 
 

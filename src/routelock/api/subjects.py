@@ -10,6 +10,7 @@ from routelock.api.designing import (
     rulebook_for,
     rulebook_to_check_by,
 )
+from routelock.api.left_out import with_left_out_tables
 from routelock.base.findings import Fault, Finding, InputError
 from routelock.base.progress import Announce, silently
 from routelock.check.ground import Ground
@@ -34,6 +35,7 @@ class Subject:
     site: Site
     lengths: dict[Destination, dict[Mode, int]]  # of the overruns
     layout: Layout  # as it was read, before any default was filled in
+    plan: Plan  # likewise, before any table that it leaves out was supplied
     add_detectors: bool = False  # the user accepts detectors that the layout lacks
     rulebook_findings: tuple[Finding, ...] = ()  # where the rulebook is not the layout's own
 
@@ -53,7 +55,10 @@ def subject_of(layout: Layout, rulebook: Rulebook, plan: Plan, file: str = "plan
     }
     overruns = [(SignalId(end), mm) for (end, _), each in lengths.items() for mm in each.values()]
     try:
-        return Subject(Site(layout, rulebook, plan, overruns), lengths, given)
+        site = Site(layout, rulebook, plan, overruns)
+        if (whole := with_left_out_tables(site)) is not plan:
+            site = Site(layout, rulebook, whole, overruns)
+        return Subject(site, lengths, given, plan)
     except UnfitPlanError as error:
         raise InputError(file, [Fault("plan", str(error), mend)]) from None
 

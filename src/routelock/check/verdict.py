@@ -9,6 +9,7 @@ from routelock.check.lengths import Lengths
 from routelock.check.meetings import Meetings
 from routelock.check.overruns import Overruns
 from routelock.check.routes import Tracer, name_faults
+from routelock.check.settings import crossing_route_faults, setting_faults
 from routelock.layout.complete import Defaults, with_defaults
 from routelock.layout.model import Layout
 from routelock.plan.model import MODES, Plan
@@ -52,6 +53,8 @@ def check(
                 ):
                     judged.add((name, route.kind, mode))
                     findings += overruns.overlap_faults(plan.overlaps[name], route, mode)
+    findings += setting_faults(ground)
+    findings += crossing_route_faults(ground, routes, footprints)
     meetings = Meetings(ground, overruns, routes, footprints)
     lasting = LastingClaims(ground, overruns, routes, footprints)
     alike = not rulebook.overlaps.long and all(

@@ -15,6 +15,7 @@ from routelock.base.findings import Fault, InputError, refuse
 from routelock.base.units import metres, plain, to_mm
 from routelock.base.validation import require_format
 from routelock.layout.ids import Stretch, TrackId
+from routelock.plan.dependencies import Crossing
 from routelock.plan.model import MODES, Overlap, Plan
 
 FORMAT = 1
@@ -50,6 +51,8 @@ def _as_json(thing: Any) -> dict[str, Any]:
         if name != key and value is not None:
             value = metres(value) if name.endswith("_mm") else plain(value)
         row[key] = value
+    if kind is Crossing and thing.routes is None:
+        del row["routes"]
     return row
 
 
@@ -59,6 +62,8 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     parts = _as_json(plan)
     parts["sections"] = {n: [_Piece(*s[:3]) for s in pieces] for n, pieces in plan.sections.items()}
     parts["via_buttons"] = {name: _Button(track) for name, track in plan.via_buttons.items()}
+    if "settings" in plan.left_out:  # so that an older plan is written as it was read
+        del parts["settings"]
     yield f'{{"format": {FORMAT},\n "origin": {encode(parts.pop("origin"))}'
     for key, part in parts.items():
         named = isinstance(part, Mapping)

@@ -10,10 +10,11 @@ from itertools import groupby
 
 from routelock.interlocking.ground import Ground, Step
 from routelock.layout.ids import Kind, Lock, Port, SectionId, SignalId, opposite
-from routelock.plan.model import MODES, Flank, Locks, Route
+from routelock.plan.model import MODES, Flank, Locks, Protection, Route
 
 Ask = tuple[Lock, str]  # a passable lock, and the search that takes over behind it
 Destination = tuple[str, Kind]
+_UNLIT = ("virtual", "shunt_limit")  # such a signal is held, but guards no flank
 
 
 class UnfitPlanError(Exception):
@@ -68,7 +69,6 @@ class Elements:
         self.ground, self.plan = ground, ground.plan
         self._shared: dict[object, Element] = {}
         self._count: dict[str, int] = {}
-        self._reach_mm = max((o.length_mm for o in self.plan.overlaps.values()), default=0)
         self.ways: dict[str, Way] = {}
         self.empty: list[str] = []  # routes with no length, such as from a signal at a buffer
         for route in self.plan.routes:
@@ -206,23 +206,32 @@ class Elements:
                     )
         return found
 
+    def _searches_from(self, route: Route, leg: Port) -> Iterator[Protection]:
+        searches = self.plan.flank_searches
+        for name in route.flank.searches:
+            if name in searches and searches[name].port == str(leg):
+                yield searches[name].protection
+
     def _needs(
         self, route: Route, steps: list[Step], firm: Locks, asks: dict[str, list[Ask]]
     ) -> Holds:
-        """Walk out from the unused legs, and pick up each lock of the route that guards them."""
+        """What the searches from the unused legs list, and the route's own locks on their way."""
         own = [(m, route.points[m]) for s in steps for m, _ in s.locks if m in route.points]
         guards, asked, signals = list[Lock](), list[Ask](), list[SignalId]()
-        pending = [(self.ground.arriving(leg), 0, False) for s in steps for leg in s.unused_legs]
-        seen = {step for step, *_ in pending}
-        for step, distance_mm, guarded in pending:
+        legs = [leg for step in steps for leg in step.unused_legs]
+        for leg in legs:
+            for found in self._searches_from(route, leg):
+                guards += [(g.machine, g.position) for g in found.guards]
+                signals += [held.signal for held in found.signals]
+        asked += [ask for lock in guards for ask in asks.get(lock[0], ()) if ask[0] == lock]
+        guards = [lock for lock in guards if firm.get(lock[0]) == lock[1]]
+        signals = [name for name in signals if name in route.flank.signals]
+        pending = [self.ground.arriving(leg) for leg in legs]
+        seen = set(pending)
+        for step in pending:
             held = [s for s in step.signals if s in route.flank.signals or s == route.start]
             signals += held
-            guarded |= any(
-                self.ground.layout.signals[s].type in self.ground.rulebook.flank.signals
-                for s in held
-            )
-            # A signal guards, but an overrun of it may rely on a lock behind it.
-            if guarded and distance_mm > self._reach_mm:
+            if any(self.ground.layout.signals[s].type not in _UNLIT for s in held):
                 continue
             if locks := [(m, firm[m]) for m, _ in step.locks if m in firm]:
                 guards += locks
@@ -234,12 +243,7 @@ class Elements:
                 continue
             fresh = [back for back in step.back if back not in seen]
             seen.update(fresh)
-            pending += [(back, distance_mm + step.length_mm, guarded) for back in fresh]
-        # Routes from these begin inside a clearance zone, or short of their detector.
-        touched = {cell for step in steps for cell in step.cell.fouls}
-        for name in route.flank.signals:
-            if any(step.cell in touched for step in self.ground.beyond[name]):
-                signals.append(name)
+            pending += fresh
         barred = (name for name in signals if name in route.flank.barred_ends)
         guards = [lock for lock in guards if lock not in own]
         return Holds((), tuple(own), tuple(guards), tuple(asked), tuple(signals), tuple(barred))

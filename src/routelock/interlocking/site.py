@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from routelock.interlocking.elements import Destination, Element, Elements, Way
 from routelock.interlocking.ground import Ground, Step
+from routelock.interlocking.settings import Settings
 from routelock.layout.ids import MachineId, Position, SectionId, SignalId, Stretch
 from routelock.layout.lines import open_lines
 from routelock.layout.model import Layout
 from routelock.plan.model import Overlap, Plan
-from routelock.rulebook.load import load_rulebook
+from routelock.rulebook.load import PARTS_TO_RUN_BY, with_figures_to_run_by
 from routelock.rulebook.model import CrossingRules, Operation, Rulebook, Withdrawal
 
 
@@ -35,6 +35,7 @@ class Site:
     ) -> None:
         """The layout must be complete. `lengths` are overruns besides those of the plan."""
         self.layout, self.rulebook, self.plan = layout, rulebook, plan
+        self.settings = Settings(plan.settings)
         planned = ((overlap.signal, overlap.length_mm) for overlap in plan.overlaps.values())
         self.ground = Ground(layout, rulebook, plan, [*planned, *lengths])
         elements = Elements(self.ground)
@@ -56,51 +57,49 @@ class Site:
             for machine, _ in step.locks:
                 self.steps_of.setdefault(machine, []).append(step)
 
-    def _figures(self, part: str) -> Any:
-        """A rulebook without the figures to run by borrows the HÉV's."""
-        return getattr(self.rulebook, part) or getattr(load_rulebook("hev"), part)
-
     @property
     def borrowed(self) -> list[str]:
-        parts = "operation", "withdrawal", "level_crossings", "destination_release"
-        return [part for part in parts if not getattr(self.rulebook, part)]
+        return [part for part in PARTS_TO_RUN_BY if not getattr(self.rulebook, part)]
 
     @cached_property
     def operation(self) -> Operation:
-        return Operation.model_validate(self._figures("operation"))
+        """For the field and the dialogue. The equations take their times from `settings`."""
+        return Operation.model_validate(with_figures_to_run_by(self.rulebook).operation)
 
     @cached_property
     def withdrawal(self) -> Withdrawal:
-        return Withdrawal.model_validate(self._figures("withdrawal"))
+        """For a signal with no approach row."""
+        train_s = self.settings.seconds("train withdrawal")
+        shunt_s = self.settings.seconds("shunting withdrawal")
+        sighted_s = max((row.sighted_delay for row in self.plan.approaches), default=train_s)
+        return Withdrawal.model_construct(train=train_s, shunt=shunt_s, sighted=sighted_s)
 
     @cached_property
     def crossing_rules(self) -> CrossingRules:
-        return CrossingRules.model_validate(self._figures("level_crossings"))
+        return CrossingRules.model_validate(with_figures_to_run_by(self.rulebook).level_crossings)
 
     @cached_property
-    def _release_times(self) -> tuple[dict[tuple[str, str], float], list[float]]:
+    def _release_times(self) -> dict[tuple[str, str], float]:
         rows: dict[tuple[str, str], float] = {}
         for row in self.plan.releases:
-            rows[row.signal, row.occupied] = max(
-                rows.get((row.signal, row.occupied), 0), row.seconds
-            )
-        return rows, [row.seconds for row in self._figures("destination_release")]
+            key = row.signal, row.occupied
+            rows[key] = max(rows.get(key, 0), row.seconds)
+        return rows
 
     def release_seconds(self, last: Element) -> float:
-        rows, table = self._release_times
         end, kind = last.destination
-        return min(table) if kind == "shunt" else rows.get((end, last.section), max(table))
+        if kind == "shunt":
+            return self.settings.seconds("shunting destination")
+        listed = self._release_times.get((end, last.section))
+        return self.settings.seconds("train destination") if listed is None else listed
 
     def positions(self, machine: MachineId) -> tuple[Position, Position]:
         """First the one in which it lies when the interlocking starts."""
         if machine in self.layout.derailers:
             return "on", "off"
-        node = self.layout.node_of[machine]
-        return (
-            ("right", "left")
-            if (node.normal or node.straight_leg) == "right"
-            else ("left", "right")
-        )
+        normal = self.settings.of("normal position").get(machine)
+        first = normal.value if normal else self.layout.node_of[machine].straight_leg
+        return ("right", "left") if first == "right" else ("left", "right")
 
     def throw_seconds(self, machine: MachineId) -> float:
         node, rules = self.layout.node_of.get(machine), self.rulebook.run_on
@@ -143,14 +142,18 @@ class Site:
 
     @cached_property
     def lines(self) -> list[Line]:
-        """By the plan's table. A plan with none gets those of the layout."""
-        own = {line.id: line for line, _ in self.layout_lines}
-        for block in self.plan.blocks:
-            if (line := own.get(block.id)) and len(block.directions) == 2:
-                ways = tuple(
-                    [self.ways[n] for n in way.routes if n in self.ways]
-                    + [each for each in derived if each.from_line]
-                    for way, derived in zip(block.directions, line.ways, strict=True)
-                )
-                own[block.id] = Line(line.id, block.sections, line.towards, ways)
-        return list(own.values())
+        """By the plan's table."""
+        incoming = [way for way in self.ways.values() if way.from_line]
+        found = []
+        for block in (block for block in self.plan.blocks if len(block.directions) == 2):
+            towards = tuple(direction.towards for direction in block.directions)
+            ways = tuple(
+                [self.ways[name] for name in direction.routes if name in self.ways]
+                for direction in block.directions
+            )
+            for way in incoming:
+                if way.route.start in towards and set(way.route.sections) & set(block.sections):
+                    ways[1 - towards.index(way.route.start)].append(way)
+            sections = tuple(name for name in block.sections if name in self.plan.sections)
+            found.append(Line(block.id, sections, towards, ways))
+        return found

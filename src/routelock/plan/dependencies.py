@@ -128,6 +128,7 @@ class Crossing:
     changeover: float | None = None  # of the road's traffic lights
     intergreen: float | None = None
     remark: str = ""
+    routes: tuple[str, ...] | None = None  # that shut it; None in a file that does not say
 
 
 @dataclass(frozen=True)
@@ -153,6 +154,41 @@ class StrikeIn:
     start_delay: float | None
     stagger: float = 0  # so that the delays of all crossings behind the signal end together
     remark: str = ""
+
+
+SettingName = Literal[
+    "point start",
+    "point timeout",
+    "return to normal",
+    "call-on",
+    "train withdrawal",
+    "shunting withdrawal",
+    "train destination",
+    "shunting destination",
+    "least warning",
+    "pre-flash",
+    "lights due",
+    "barriers moved",
+    "barriers down",
+    "red extension",
+    "shut too long",
+    "normal position",
+    "consent",
+    "start check",
+    "call-on group",
+    "platform alarm",
+]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A time or a single provision of the interlocking that no other table holds."""
+
+    name: SettingName
+    object: str = ""  # empty for the whole station
+    value: str = ""
+    seconds: float | None = None
+    sections: tuple[SectionId, ...] = ()
 
 
 @dataclass(frozen=True)

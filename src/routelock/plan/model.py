@@ -26,6 +26,7 @@ from routelock.plan.dependencies import (
     Release,
     RuleCheck,
     RunOn,
+    Setting,
     StrikeIn,
     Twin,
 )
@@ -247,6 +248,7 @@ class Plan:
     blocks: tuple[LineBlock, ...] = ()
     crossings: tuple[Crossing, ...] = ()
     strike_ins: tuple[StrikeIn, ...] = ()
+    settings: tuple[Setting, ...] = ()
     braking: tuple[BrakingDistance, ...] = ()
     rule_checks: tuple[RuleCheck, ...] = ()
     figures: Mapping[Mode, Mapping[str, Figures]] = field(default_factory=dict)  # by method

@@ -4,14 +4,44 @@ from dataclasses import replace
 
 from routelock.base.cells import Cell
 from routelock.base.units import metres, plain
+from routelock.plan.dependencies import SettingName
 from routelock.plan.model import Plan
 from routelock.report.table import Table, listed, locks, yes
 
 OPTIONAL = (
     *("rule-checks", "aspects", "braking", "run-on", "twin-points", "sequence", "approach"),
     *("destination-release", "automatic-working", "line-block", "level-crossings", "strike-in"),
+    "settings",
 )
 UNCHECKED = "The independent check does not cover this table."
+_MEANINGS: dict[SettingName, str] = {
+    "point start": "the motor is cut if the point has not begun to move by then",
+    "point timeout": "the motor is cut if the point has not arrived by then",
+    "return to normal": "a free point with a normal position returns to it after this",
+    "call-on": "a call-on goes out after this",
+    "train withdrawal": "a withdrawn train route stays locked so long, if it has no approach row",
+    "shunting withdrawal": (
+        "a withdrawn shunting route stays locked so long, if it has no approach row"
+    ),
+    "train destination": (
+        "a train route's destination is released after this, if it has no row of its own"
+    ),
+    "shunting destination": "a shunting route's destination is released after this",
+    "least warning": "a crossing with no timing warns so long before its signals clear",
+    "pre-flash": (
+        "the lights flash so long before the barriers fall, unless a crossing has its own time"
+    ),
+    "lights due": "a crossing is disturbed if its lights are not proved by then",
+    "barriers moved": "barriers are late if they have not moved by then",
+    "barriers down": "barriers are late if they are not down by then",
+    "red extension": "barriers stay down so long after the red lights are switched off",
+    "shut too long": "the operator is told of a crossing that has been shut so long",
+    "normal position": "the point returns to this position by itself",
+    "consent": "each train to this line end needs the neighbour's consent",
+    "start check": "the signal clears only with a train in the section before it",
+    "call-on group": "one call-on at a time among the signals of this group",
+    "platform alarm": "its emergency switch drops the signals over these sections",
+}
 
 
 def _metres(length_mm: int | None) -> Cell:
@@ -149,12 +179,13 @@ def crossings(plan: Plan) -> Table:
     columns = (
         *("Crossing", "Barriers", "Sections", "Danger zone (m)", "Warning time (s)"),
         *("Pre-flash (s)", "Lights from track (m)", "Changeover (s)", "Intergreen (s)", "Remark"),
+        "Routes",
     )
     rows = [
         (
             *(c.id, yes(bool(c.barriers)), listed(c.sections), _metres(c.zone_mm)),
             *(_plain(c.warning_time), _plain(c.pre_flash), _metres(c.lights_mm)),
-            *(_plain(c.changeover), _plain(c.intergreen), c.remark),
+            *(_plain(c.changeover), _plain(c.intergreen), c.remark, listed(c.routes or ())),
         )
         for c in plan.crossings
     ]
@@ -183,10 +214,20 @@ def strike_ins(plan: Plan) -> Table:
     return Table("strike-in", "Strike-in", purpose, columns, rows)
 
 
+def settings(plan: Plan) -> Table:
+    rows = [
+        (s.name, s.object, s.value, _plain(s.seconds), listed(s.sections), _MEANINGS[s.name])
+        for s in plan.settings
+    ]
+    columns = ("Setting", "Of", "Value", "Time (s)", "Sections", "Meaning")
+    purpose = "The times and single provisions of the interlocking that no other table holds."
+    return Table("settings", "Settings", purpose, columns, rows)
+
+
 def dependency_tables(plan: Plan) -> list[Table]:
     makers = (
         *(rule_checks, aspects, braking, run_ons, twins, sequences, approaches, releases),
-        *(automatics, blocks, crossings, strike_ins),
+        *(automatics, blocks, crossings, strike_ins, settings),
     )
     tables = (make(plan) for make in makers)
     return [replace(t, purpose=f"{t.purpose} {UNCHECKED}") for t in tables if t.rows]

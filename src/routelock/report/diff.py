@@ -13,7 +13,7 @@ from routelock.report.table import Table
 # How many of a table's first columns name a row, where it is not one.
 _KEY_COLUMNS = {
     **dict.fromkeys(("assumptions", "conflicts", "conflicts-by-cause"), 2),
-    **dict.fromkeys(("twin-points", "sequence", "line-block"), 2),
+    **dict.fromkeys(("twin-points", "sequence", "line-block", "settings"), 2),
     **dict.fromkeys(("rule-checks", "braking", "approach", "strike-in"), 3),
     **dict.fromkeys(("variants", "troughs", "destination-release"), 3),
     **dict.fromkeys(("findings", "exclusions", "aspects"), 4),

@@ -13,6 +13,7 @@ from routelock.rulebook.model import Rulebook
 
 BUILT_IN = ("mav", "hev")
 FORMAT = 1
+PARTS_TO_RUN_BY = ("operation", "withdrawal", "level_crossings", "destination_release")
 
 
 def built_in_text(name: str) -> str:
@@ -28,6 +29,15 @@ def load_rulebook(name: str, folder: Path = Path(), named_in: str = "--rulebook"
         mend = f"Use {', '.join(BUILT_IN)}, or the path of a rulebook file."
         raise InputError(named_in, [Fault("rulebook", f"'{name}' is not known", mend)])
     return _parse(decode(read_bytes(path), str(path))[0], str(path))
+
+
+def with_figures_to_run_by(rulebook: Rulebook) -> Rulebook:
+    """A rulebook without the times that an interlocking needs borrows the HÉV's."""
+    lacking = [part for part in PARTS_TO_RUN_BY if not getattr(rulebook, part)]
+    if not lacking:
+        return rulebook
+    spare = load_rulebook("hev")
+    return rulebook.model_copy(update={part: getattr(spare, part) for part in lacking})
 
 
 def _exists(path: Path) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from routelock.base.findings import assumed, by_severity
 from routelock.design.aspects.braking import braking_table
 from routelock.design.aspects.table import aspects_of
+from routelock.design.crossings.routes import with_routes
 from routelock.design.crossings.strike_in import strike_ins_of
 from routelock.design.crossings.warning import crossings_of
 from routelock.design.dependencies.approach import approaches_of, short_timers
@@ -16,6 +17,7 @@ from routelock.design.dependencies.own_tail import own_tails_of
 from routelock.design.dependencies.points import sequences_of, twins_of
 from routelock.design.dependencies.release import releases_of
 from routelock.design.dependencies.run_on import run_ons_of
+from routelock.design.dependencies.settings import settings_of
 from routelock.design.network import Path
 from routelock.design.station import Station
 from routelock.plan.model import Plan
@@ -48,8 +50,9 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
         approaches=approaches,
         automatics=automatics_of(station, routes, paths, aspects, strike_ins),
         blocks=blocks_of(station, routes, paths),
-        crossings=crossings,
+        crossings=with_routes(station, crossings, routes, paths),
         strike_ins=strike_ins,
+        settings=settings_of(station.layout, rulebook, plan.sections),
         rule_checks=tuple(checks),
         findings=by_severity(findings),
     )

@@ -6,7 +6,6 @@ from routelock.interlocking.elements import Way
 from routelock.interlocking.equations.wires import Need, Wires
 from routelock.interlocking.logic.circuit import Wire
 from routelock.interlocking.site import Line
-from routelock.layout.ids import NodeId
 
 
 def direction(w: Wires, line: Line, way: int) -> Wire:
@@ -29,11 +28,9 @@ class Blocks:
             )
 
     def can_clear(self, way: Way) -> Iterator[Need]:
-        node = self.w.site.layout.nodes.get(NodeId(way.route.end))
-        if node and node.consent and way.route.kind == "train":
-            yield Need(
-                self.w.c.latch("consent", node.id), "the neighbour at {} has not consented", node.id
-            )
+        end = way.route.end
+        if way.route.kind == "train" and end in self.w.site.settings.of("consent"):
+            yield Need(self.w.c.latch("consent", end), "the neighbour at {} has not consented", end)
 
     def build(self, set_: Callable[[Way], Wire]) -> None:
         w, c = self.w, self.w.c
@@ -46,9 +43,9 @@ class Blocks:
                 held = direction(w, line, number)
                 in_use = locked[number] | w.occupied(line.sections)
                 held.follows(c.any(map(set_, ways)) | held & in_use & ~forced)
-        for node in (node for node in w.site.layout.nodes.values() if node.consent):
-            elements = w.site.elements_to.get((node.id, "train"), ())
+        for end in w.site.settings.of("consent"):
+            elements = w.site.elements_to.get((end, "train"), ())
             used = c.any(w.locked(e) & ~w.clear(e.section) for e in elements if e.last)
-            given = c.latch("consent", node.id)
-            given.latches(c.command("consent received", node.id), used)
-            c.latch("consent asked", node.id).latches(c.command("ask consent", node.id), given)
+            given = c.latch("consent", end)
+            given.latches(c.command("consent received", end), used)
+            c.latch("consent asked", end).latches(c.command("ask consent", end), given)

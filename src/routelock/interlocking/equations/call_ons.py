@@ -18,15 +18,18 @@ def build(w: Wires, signals: Signals) -> None:
 
 
 def _call_ons(w: Wires, signals: Signals, name: SignalId, ways: list[Way]) -> None:
-    c, layout = w.c, w.site.layout
+    c = w.c
     plain, secured, automatic = (c.latch(kind, name) for kind in CALL_ONS)
     red = ~c.sensor("no red", name) if signals.has_lamps(name) else c.true
-    group = layout.signals[name].call_on_group
+    grouped = w.site.settings.of("call-on group")
+    group = [
+        s for s, row in grouped.items() if name in grouped and row.value == grouped[name].value
+    ]
 
     def can_show() -> Iterator[Need]:
         yield Need(red, "signal {} has no red light", name)
         yield Need(~w.proceed(name), "signal {} shows proceed", name)
-        for other in (s.id for s in layout.signals.values() if group and s.call_on_group == group):
+        for other in map(SignalId, group):
             yield Need(~w.calls_on(other), "signal {} shows a call-on", other)
 
     def is_secured() -> Iterator[Need]:
@@ -45,7 +48,7 @@ def _call_ons(w: Wires, signals: Signals, name: SignalId, ways: list[Way]) -> No
     ended = c.any(
         (signals.passage(name), c.command("stop", name), ~red, c.command("withdraw", name))
     )
-    seconds = w.site.operation.call_on
+    seconds = w.site.settings.seconds("call-on")
     plain.latches(
         w.accepted(("call on", name), can_show), ended | c.alarm(seconds, plain, "call-on", name)
     )

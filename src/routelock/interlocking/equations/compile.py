@@ -30,9 +30,7 @@ class Logic:
         self.points = Points(w)
         flanks.build(w)
         call_ons.build(w, self.signals)
-        for name in (
-            p.id for p in site.layout.platforms if site.layout.tracks[p.stretch.track].tunnel
-        ):
+        for name in site.settings.of("platform alarm"):
             alarm = c.latch("platform alarm", name)
             alarm.follows(
                 c.sensor("platform switch", name) | alarm & ~c.command("reset platform", name)

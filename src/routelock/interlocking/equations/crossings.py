@@ -30,7 +30,7 @@ class Case:
 class Crossings:
     def __init__(self, w: Wires) -> None:
         self.w, self.c, plan = w, w.c, w.site.plan
-        self.rules, self.operation = w.site.crossing_rules, w.site.operation
+        self.seconds = w.site.settings.seconds
         self.rows = {row.id: row for row in plan.crossings}
         chosen = {(s.crossing, n): s for s in plan.strike_ins if s.chosen for n in s.routes}
         self.cases: dict[tuple[object, ...], Case] = {}
@@ -38,9 +38,14 @@ class Crossings:
         holding = {
             e: [s.cell.crossing for s in e.steps if s.cell.crossing] for e in w.site.elements
         }
+        listed = {(row.id, route) for row in plan.crossings for route in row.routes or ()}
         for way in w.site.ways.values():
             for element in way.elements:
                 for crossing in holding[element]:
+                    if way.from_line and crossing.id in self.rows:
+                        listed.add((crossing.id, way.id))  # no table holds such a route
+                    if (crossing.id, way.id) not in listed:
+                        continue
                     row = chosen.get((crossing.id, way.id))
                     case = Case(crossing, way.route.start, way.route.kind, row, [], {})
                     case = self.cases.setdefault(case.name, case)
@@ -52,10 +57,8 @@ class Crossings:
         }
         self._permits = {case: self._build_case(case) for case in self.cases.values()}
         for crossing in w.site.layout.level_crossings:
-            self._build(crossing)
-
-    def _row(self, crossing: LevelCrossing) -> Crossing:
-        return self.rows.get(crossing.id) or Crossing(crossing.id, crossing.barriers, ())
+            if crossing.id in self.rows:
+                self._build(self.rows[crossing.id])
 
     def disturbed(self, name: str) -> Wire:
         c = self.c
@@ -115,9 +118,10 @@ class Crossings:
 
     def _waited(self, case: Case, warning: Wire, berth: SectionId | None) -> Wire:
         c, row, name = self.c, case.row, case.crossing.id
-        barriers, timed = self._row(case.crossing).barriers, self._row(case.crossing)
+        timed = self.rows[name]
+        barriers = timed.barriers
         if row is None:
-            seconds = timed.warning_time or self.rules.least_warning
+            seconds = timed.warning_time or self.seconds("least warning")
             down = c.sensor("barriers down", name) if barriers else c.true
             return down & c.timer(seconds, warning, "signal delay", *case.name)
         waited = c.timer(row.signal_delay, warning, "signal delay", *case.name)
@@ -127,20 +131,19 @@ class Crossings:
             sooner = c.timer(row.proved_delay, warning, "proved delay", *case.name)
             proved.latches(sooner & self.w.clear(berth), ~warning)
             waited |= proved & warning
-        if barriers and row.signal_delay > (timed.pre_flash or self.rules.pre_flash):
+        if barriers and row.signal_delay > (timed.pre_flash or self.seconds("pre-flash")):
             waited &= c.sensor("barriers moved", name)
         return waited
 
-    def _build(self, crossing: LevelCrossing) -> None:
-        w, c, name, row = self.w, self.c, crossing.id, self._row(crossing)
+    def _build(self, row: Crossing) -> None:
+        w, c, name = self.w, self.c, row.id
         for element, reasons in self.demands[name].items():
             self.demand(name, element).latches(c.any(reasons), ~w.locked(element))
         by_train, by_shunting = (
             c.any(self.demand(name, e) for e in self.demands[name] if e.destination[1] == kind)
             for kind in ("train", "shunt")
         )
-        cells = (cell.section for cell in w.site.ground.cells if cell.crossing is crossing)
-        occupied = w.occupied([*cells, *(s for s in row.sections if s in w.site.plan.sections)])
+        occupied = w.occupied(s for s in row.sections if s in w.site.plan.sections)
         opened = c.command("open crossing", name)
         by_hand, emergency = c.latch("held shut", name), c.latch("emergency", name)
         by_hand.latches(c.command("shut crossing", name), opened)
@@ -165,31 +168,33 @@ class Crossings:
         self._supervise(name, row, warning)
 
     def _supervise(self, name: str, row: Crossing, warning: Wire) -> None:
-        c, times = self.c, self.operation
+        c = self.c
         red_off = c.switch("red lights off", "lights on", "red off", name)
         c.switch("white lights off", "lights on", "white off", name)
         c.switch("barrier power off", "barrier power on", "barriers dead", name)
         extended = c.latch("red extended", name)
-        ran_out = c.alarm(times.red_extension, extended, "red extension", name)
+        ran_out = c.alarm(self.seconds("red extension"), extended, "red extension", name)
         extended.latches(
             c.command("red lights off", name) & warning, ran_out | c.command("lights on", name)
         )
         unproved = warning & ~red_off & ~c.sensor("lights proved", name)
-        failed = c.alarm(self.rules.interlocking_time, unproved, "lights due", name)
+        failed = c.alarm(self.seconds("lights due"), unproved, "lights due", name)
         # The alarm comes once in a warning, so no command may reset it while the lights are out.
         mended = c.sensor("lights proved", name) | c.command("lights on", name) & ~unproved
         c.latch("lights failed", name).latches(failed, mended)
-        c.timer(times.closed_warning, warning, "shut too long", name)
+        c.timer(self.seconds("shut too long"), warning, "shut too long", name)
         if not row.barriers:
             return
-        pre_flash_s = row.pre_flash or self.rules.pre_flash
+        pre_flash_s = row.pre_flash or self.seconds("pre-flash")
         flashed = c.timer(pre_flash_s, warning & ~red_off | extended, "pre-flash", name)
         c.latch("lower", name).follows(flashed)
         # The limits count from the start of the warning, and allow for the usual pre-flash.
-        longer_s, down = pre_flash_s - self.rules.pre_flash, c.sensor("barriers down", name)
+        longer_s, down = pre_flash_s - self.seconds("pre-flash"), c.sensor("barriers down", name)
         unmoved = warning & ~c.sensor("barriers moved", name)
-        late = c.timer(times.barrier_moved + longer_s, unmoved, "barriers start", name)
-        late |= c.timer(times.barrier_down + longer_s, warning & ~down, "barriers run", name)
+        late = c.timer(self.seconds("barriers moved") + longer_s, unmoved, "barriers start", name)
+        late |= c.timer(
+            self.seconds("barriers down") + longer_s, warning & ~down, "barriers run", name
+        )
         this_time = c.latch("late this time", name)
         this_time.latches(late, ~warning)
         c.latch("barriers late", name).latches(late, warning & down & ~this_time)

@@ -52,7 +52,7 @@ class Points:
         yield from w.in_position(self.first.get(lock, ()))
 
     def _build(self, machine: MachineId) -> None:
-        w, c, rules = self.w, self.w.c, self.w.site.operation
+        w, c, settings = self.w, self.w.c, self.w.site.settings
         rest, other = w.site.positions(machine)
         thrown = {
             position: c.any(
@@ -69,13 +69,14 @@ class Points:
         dead = c.switch("point power off", "point power on", "power off", machine) | c.sensor(
             "cranked", machine
         )
-        most_s = max(rules.point_timeout, w.site.throw_seconds(machine) * 4 / 3)
+        start_s = settings.seconds("point start", machine)
+        most_s = settings.seconds("point timeout", machine)
         arrived, failed = [], []
         for lock in ((machine, rest), (machine, other)):
             there, stuck = c.sensor("detected", *lock), c.sensor("detected", *opposite(lock))
             running = motor & w.target(*lock)
             arrived.append(w.target(*lock) & there & ~stuck)
-            failed.append(c.alarm(rules.point_start, running & stuck, "point start", *lock))
+            failed.append(c.alarm(start_s, running & stuck, "point start", *lock))
             failed.append(c.alarm(most_s, running, "point run", *lock))
         motor.follows(ordered | motor & ~c.any((*arrived, *failed, dead)))
         c.latch("timed out", machine).latches(c.any(failed), ordered | c.any(arrived))
@@ -84,10 +85,9 @@ class Points:
         trailed.follows(
             c.sensor("run through", machine) | trailed & ~c.command("reset trailed", machine)
         )
-        node = w.site.layout.node_of.get(machine)
-        if node and node.normal:
+        if machine in settings.of("normal position"):
             wanted = c.any(w.firm((machine, p)) | w.asked((machine, p)) for p in (rest, other))
             used = c.latch("used", machine)  # by a route, since it was last thrown singly
             used.follows(wanted | used & ~ordered)
             idle = used & ~wanted & w.target(machine, other)
-            c.timer(rules.normalise, idle, "normalise", machine)
+            c.timer(settings.seconds("return to normal"), idle, "normalise", machine)

@@ -26,7 +26,7 @@ class Signals:
         return signal is not None and signal.type not in ("virtual", "shunt_limit")
 
     def _element_secured(self, element: Element) -> Iterator[Need]:
-        w, layout = self.w, self.w.site.layout
+        w = self.w
         yield from flanks.proved(w, element.holds)
         facing_it = (
             s
@@ -37,14 +37,10 @@ class Signals:
         )
         for name in facing_it:
             yield Need(~w.calls_on(name), "signal {} shows a call-on", name)
-        stretches = [step.stretch for step in element.steps if step.stretch]
-        for platform in (p for p in layout.platforms if layout.tracks[p.stretch.track].tunnel):
-            if any(map(platform.stretch.shares_track_with, stretches)):
-                yield Need(
-                    ~self.c.latch("platform alarm", platform.id),
-                    "platform {} has an alarm",
-                    platform.id,
-                )
+        for platform, row in w.site.settings.of("platform alarm").items():
+            if element.section in row.sections:
+                alarm = self.c.latch("platform alarm", platform)
+                yield Need(~alarm, "platform {} has an alarm", platform)
 
     @once
     def guarded(self, element: Element) -> Wire:
@@ -94,8 +90,8 @@ class Signals:
         yield Need(~self.w.calls_on(start), "signal {} shows a call-on", start)
         if self.has_lamps(start):
             yield Need(~c.sensor("no proceed lamp", start), "signal {} cannot show proceed", start)
-        signal, berth = self.w.site.layout.signals.get(start), self.ground.berth(start)
-        if signal and signal.start_check and berth:
+        berth = self.ground.berth(start)
+        if berth and start in self.w.site.settings.of("start check"):
             yield Need(
                 ~self.w.clear(berth) | self.w.proceed(start), "no train stands at signal {}", start
             )

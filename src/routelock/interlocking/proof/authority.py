@@ -82,12 +82,12 @@ class Authority:
 
     @once
     def open(self, end: Destination, overrun: Overrun) -> Wire:
-        """No point turns it away, or the selected overlap lets the points be thrown for it."""
+        """No point turns it away, or an overlap in force lets the points be thrown for it."""
         lying = self.world.lying
         led = (lying(lock) | ~lying(opposite(lock)) for lock in overrun.facing)
         against = set(map(opposite, overrun.facing))
         selected = self.c.any(
-            self.w.selected(end, name)
+            self.w.selected(end, name) | self.w.left(end, name)
             for name, overlap in self.world.site.overlaps[end].items()
             if against.isdisjoint(overlap.points.items())
         )

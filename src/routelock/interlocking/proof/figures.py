@@ -1,6 +1,6 @@
 """The rulebook's times, by which the timers of the equations are judged."""
 
-from routelock.rulebook.load import load_rulebook
+from routelock.rulebook.load import with_figures_to_run_by
 from routelock.rulebook.model import CrossingRules, Operation, ReleaseTime, Rulebook, Withdrawal
 
 
@@ -8,18 +8,13 @@ class Figures:
     """They never come from the plan. A rulebook that lacks a part borrows it, as design does."""
 
     def __init__(self, rulebook: Rulebook) -> None:
-        withdrawal, operation = rulebook.withdrawal, rulebook.operation
-        crossings, releases = rulebook.level_crossings, rulebook.destination_release
-        if not (withdrawal and operation and crossings and releases):
-            spare = Figures(load_rulebook("hev"))
-            withdrawal = withdrawal or spare.withdrawal
-            operation = operation or spare.operation
-            crossings = crossings or spare.crossings
-            releases = releases or spare.releases
-        self.withdrawal: Withdrawal = withdrawal
-        self.operation: Operation = operation
-        self.crossings: CrossingRules = crossings
-        self.releases: tuple[ReleaseTime, ...] = releases
+        whole = with_figures_to_run_by(rulebook)
+        assert whole.withdrawal and whole.operation
+        assert whole.level_crossings and whole.destination_release
+        self.withdrawal: Withdrawal = whole.withdrawal
+        self.operation: Operation = whole.operation
+        self.crossings: CrossingRules = whole.level_crossings
+        self.releases: tuple[ReleaseTime, ...] = whole.destination_release
 
     @property
     def least_release_s(self) -> float:

@@ -261,11 +261,12 @@ class LockInvariants:
 
     def _lines(self) -> Found:
         w, c = self.w, self.c
+        worked = {line.id for line in self.site.lines}
         for line, steps in self.site.layout_lines:
-            held, place = (
-                [direction(w, line, number) for number in (0, 1)],
-                self.a.place_of_line(line),
-            )
+            place = self.a.place_of_line(line)
+            held = [direction(w, line, number) for number in (0, 1)]
+            if line.id not in worked:  # with no block, it is safe if used one way only
+                held = [c.true if ways else c.false for ways in line.ways]
             for number, row in enumerate(steps):
                 elements = (
                     e for kind in KINDS for s in row for e in self.a.elements.get((kind, s), ())
@@ -304,7 +305,7 @@ class LockInvariants:
                 starting = (
                     w.chosen(way) & c.latch("struck", *other.name)
                     for way in element.ways
-                    for other in crossings.on_way[way]
+                    for other in crossings.on_way.get(way, ())
                     if other.crossing is case.crossing
                     and other.row
                     and other.row.mode == "supervised"

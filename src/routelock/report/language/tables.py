@@ -14,7 +14,7 @@ _WORDS = {
     *("Decided by", "Values", "Mode", "Method", "Used", "Verdict", "Detail", "Through", "Cause"),
     *("Short mode", "Long mode", "Next shows", "Shows", "Announces", "Lamps", "Remark", "Matter"),
     *("Own section (m)", "Required", "Actual", "Service (m)", "Emergency (m)", "Because"),
-    *("Start check", "Barriers"),
+    *("Start check", "Barriers", "Setting", "Meaning"),
 }
 _LOCKS = {"Points", "Guard points", "Passable guard points", "Direction", "Points locked"}
 _MIXED = {"Passes on to": "always gives", "Exclude": "each other"}
