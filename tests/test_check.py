@@ -218,8 +218,10 @@ def test_a_plan_with_only_the_core_fields_is_judged(verdict):
     core = {key: plan[key] for key in ("format", "sections", "routes", "overlaps", "via_buttons")}
     for row in core["routes"]:
         del row["flank"]["searches"], row["flank"]["open"], row["speed"], row["fouls"]
-    core["routes"] = [row for row in core["routes"] if row["start"] != "Y"]
+    core["findings"] = plan["findings"]  # they admit the open flanks
     assert verdict(two_way(), core) == ""
+    core["routes"] = [row for row in core["routes"] if row["start"] != "Y"]
+    assert "the plan has none, but the layout gives 1" in verdict(two_way(), core)
 
 
 @pytest.mark.parametrize(

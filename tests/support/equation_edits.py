@@ -4,8 +4,6 @@ An edit is unsafe unless it says why it is harmless. Call-ons and the other over
 the proof, so their equations are not edited.
 """
 
-
-
 from routelock.interlocking.equations import flanks
 from routelock.interlocking.equations.blocks import Blocks
 from routelock.interlocking.equations.crossings import Crossings

@@ -1,7 +1,7 @@
-"""Design a station, and check a plan."""
+"""Design a station, and write its package."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -9,17 +9,18 @@ from pathlib import Path
 
 from routelock.api.output import staged
 from routelock.base.cells import write_csv
-from routelock.base.findings import Finding, by_severity, refuse
+from routelock.base.findings import Finding, by_severity
 from routelock.base.progress import Announce, silently
 from routelock.base.version import __version__
-from routelock.check.theirs import check_theirs
+from routelock.check.conflicts import PrintedConflicts
 from routelock.check.verdict import check
 from routelock.design.steps import Options, design
 from routelock.formats.osm.extract import Area
-from routelock.formats.plan_file import plan_lines, read_plan
+from routelock.formats.plan_file import plan_lines
 from routelock.formats.read import WHOLE, Source, read_layout
 from routelock.plan.model import Plan
 from routelock.report.language.phrases import Language, Phrases
+from routelock.report.table import Table
 from routelock.rulebook.load import BUILT_IN, load_rulebook, rulebook_from
 from routelock.rulebook.model import Rulebook
 
@@ -28,7 +29,6 @@ __all__ = [
     "Area",
     "Designed",
     "Options",
-    "check_files",
     "design_file",
     "design_source",
     "without_collector",
@@ -105,11 +105,27 @@ def design_under(
 ) -> Designed:
     plan = design(source.layout, rulebook, options, str(path), source.theirs, announce)
     announce("Checking the tables")
-    findings = (*check(source.layout, rulebook, plan), *source.findings, *notes, *plan.findings)
+    # The check finds some warnings again by its own means. Each is told once.
+    told = {(f.severity, f.rule, f.object) for f in plan.findings}
+    checked = check(source.layout, rulebook, plan)
+    fresh = [f for f in checked if (f.severity, f.rule, f.object) not in told]
+    findings = (*fresh, *source.findings, *notes, *plan.findings)
     origin = replace(plan.origin, file=path.name, sha256=source.sha256, version=__version__)
     return Designed(
         path, source, rulebook, replace(plan, findings=by_severity(findings), origin=origin)
     )
+
+
+@dataclass(frozen=True)
+class Written:
+    """A package on disk."""
+
+    plan: Plan  # with any fault found in its printed conflicts
+    names: list[str]
+
+
+def printed_conflict_faults(plan: Plan, tables: Sequence[Table]) -> list[Finding]:
+    return PrintedConflicts(plan).faults({table.name: list(table.as_text()) for table in tables})
 
 
 def write_package(
@@ -118,26 +134,38 @@ def write_package(
     only_plan: bool,
     language: Language = "en",
     announce: Announce = silently,
-) -> list[str]:
-    """Returns the names of the files written."""
-    from routelock.report.conflicts import NAMES
+) -> Written:
+    from routelock.report.conflicts import NAMES, conflict_tables
     from routelock.report.dependencies import OPTIONAL
 
     outdated = (
         [] if only_plan else [f"tables/{name}.csv" for name in (*NAMES, *OPTIONAL, "comparison")]
     )
     with without_collector(), staged(folder, [designed.path], outdated) as scratch:
+        conflicts: list[Table] = []
+        if not only_plan:
+            announce("Listing the conflicts")
+            plan = designed.plan
+            conflicts += conflict_tables(plan)
+            findings = by_severity([*printed_conflict_faults(plan, conflicts), *plan.findings])
+            designed = replace(designed, plan=replace(plan, findings=findings))
         announce("Writing plan.json")
         with (scratch / "plan.json").open("w", encoding="utf-8", newline="\n") as file:
             file.writelines(plan_lines(designed.plan))
         if not only_plan:
-            write_documents(designed, scratch, Phrases(language), announce)
-        return sorted(path.name + "/" * path.is_dir() for path in scratch.iterdir())
+            write_documents(designed, scratch, Phrases(language), announce, conflicts)
+        names = sorted(path.name + "/" * path.is_dir() for path in scratch.iterdir())
+        return Written(designed.plan, names)
 
 
 def write_documents(
-    designed: Designed, folder: Path, say: Phrases, announce: Announce = silently
+    designed: Designed,
+    folder: Path,
+    say: Phrases,
+    announce: Announce = silently,
+    conflicts: Sequence[Table] = (),
 ) -> None:
+    """`conflicts` are the plan's conflict tables, if they have been listed already."""
     from routelock.report.conflicts import conflict_tables
     from routelock.report.control_tables import control_tables, supporting_tables
     from routelock.report.drawing.dependency_plan import DependencyPlan
@@ -147,9 +175,9 @@ def write_documents(
     from routelock.report.page.html import report_page
     from routelock.report.workbook import write_workbook
 
-    announce("Listing the conflicts")
     plan = designed.plan
-    tables = [*control_tables(plan), *conflict_tables(plan), *supporting_tables(plan)]
+    conflicts = conflicts or list(conflict_tables(plan))
+    tables = [*control_tables(plan), *conflicts, *supporting_tables(plan)]
     tables = [translated(table, say) for table in tables]
     announce(f"Writing {sum(len(table.rows) for table in tables):,} rows of tables")
     write_workbook(plan, tables, folder / "tables.xlsx", say)
@@ -169,37 +197,6 @@ def write_documents(
         write_pdf(drawing.shapes, drawings / f"{name}.pdf")
     announce("Writing the report")
     (folder / "report.html").write_bytes(report_page(plan, schematic, tables, say).encode())
-
-
-def check_files(
-    layout: Path, plan_path: Path | None, chosen: AnyPath | None, area: Area = WHOLE
-) -> tuple[int, tuple[Finding, ...]]:
-    """The number of routes judged, and the findings. With no plan, the file's own routes."""
-    with without_collector():
-        source = read_layout(layout, area)
-        if plan_path is None or plan_path.resolve() == layout.resolve():
-            if not source.theirs.routes:
-                raise refuse(
-                    layout, "holds no routes of its own", "Name a plan.json to check against it."
-                )
-            rulebook, _ = rulebook_for(source, layout, chosen)
-            return len(source.theirs.routes), check_theirs(source.layout, rulebook, source.theirs)
-        plan = read_plan(plan_path)
-        rulebook, notes = rulebook_to_check_by(source, layout, plan, plan_path, chosen)
-        if plan.origin.sha256 not in ("", source.sha256):
-            notes.append(
-                Finding("note", "origin", "plan", "it was made from another version of the layout")
-            )
-        if plan.origin.added_detectors or not source.layout.detectors:
-            notes.append(
-                Finding(
-                    "note", "assumed", "sections", "a detector wherever the plan's sections part"
-                )
-            )
-        stated = [replace(f, severity="note") for f in plan.findings if f.rule == "open-flank"]
-        return len(plan.routes), by_severity(
-            (*check(source.layout, rulebook, plan, needless=True), *notes, *stated)
-        )
 
 
 def rulebook_to_check_by(

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
 
+from routelock.api.checking import check_files
 from routelock.api.converting import convert_file
-from routelock.api.designing import AnyPath, Area, check_files, design_file, write_package
+from routelock.api.designing import AnyPath, Area, design_file, write_package
 from routelock.base.findings import Fault, Finding, InputError
 from routelock.design.steps import MAX_VARIANTS, Options
 from routelock.formats.write import Format
@@ -47,15 +48,16 @@ def design_layout(
     designed = design_file(
         Path(layout), rulebook, Options(ranking, overlaps, max_variants, add_detectors)
     )
-    write_package(designed, Path(out), only_plan, lang)
-    return Result(designed.plan.findings)
+    return Result(write_package(designed, Path(out), only_plan, lang).plan.findings)
 
 
 def check_plan(
     layout: AnyPath, plan: AnyPath | None = None, *, rulebook: AnyPath | None = None
 ) -> Result:
     """Do what `routelock check` does. Bad input raises `InputError`."""
-    return Result(check_files(Path(layout), None if plan is None else Path(plan), rulebook)[1])
+    return Result(
+        check_files(Path(layout), None if plan is None else Path(plan), rulebook).findings
+    )
 
 
 def convert_layout(

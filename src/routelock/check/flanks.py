@@ -13,7 +13,7 @@ from routelock.check.routes import Trace
 from routelock.layout.ids import Kind, Lock, MachineId, Port, Position, SectionId, Spot, opposite
 from routelock.layout.nodes import BESIDE
 from routelock.layout.objects import Signal
-from routelock.plan.model import Protection, Route
+from routelock.plan.model import FlankSearch, Protection, Route
 
 
 class _Held(NamedTuple):
@@ -36,12 +36,15 @@ class _Front(NamedTuple):
 
 
 @dataclass
-class _Walk:
+class Walk:
+    """What was met on the way out from one leg."""
+
     port: str
     onward: list["_Start"] = field(default_factory=list)
     verdicts: dict[str | None, list[str]] = field(default_factory=dict)  # on its passable locks
     vacant: set[SectionId] = field(default_factory=set)
     near: list[tuple[str, int]] = field(default_factory=list)  # signals that must be barred
+    held_at: dict[str, int] = field(default_factory=dict)  # how far past the mark
     unguarded: list[str] = field(default_factory=list)
     open: list[str] = field(default_factory=list)
     passed_on: list[tuple[Lock, Port, int]] = field(default_factory=list)
@@ -56,7 +59,7 @@ class FlankChecker:
         self.ground, self.layout, self.lengths = ground, ground.layout, lengths
         self.rules = ground.rulebook.flank
         self.reported = {f.object for f in ground.plan.findings if f.rule == "open-flank"}
-        self._walks: dict[tuple[_Start, Kind], list[tuple[Any, Any, _Walk]]] = {}
+        self._walks: dict[tuple[_Start, Kind], list[tuple[Any, Any, Walk]]] = {}
         self._behind: dict[tuple[Lock, Port, Kind, int, str | None], list[str]] = {}
 
     def check(self, route: Route, trace: Trace) -> Iterator[Finding]:
@@ -87,6 +90,8 @@ class FlankChecker:
                 problems += [f"point {m} is locked {p}, towards the route" for m, p in wrong]
                 if walk.open and str(leg) not in self.reported:
                     problems.append(f"it is open to {walk.open[0]}, and the plan does not say so")
+                elif walk.open and self.ground.claims_all and str(leg) not in flank.open:
+                    problems.append(f"it is open to {walk.open[0]}, and the route does not say so")
             if not walk.vacant <= checked:
                 problems.append(f"{', '.join(sorted(walk.vacant - checked))} is not checked vacant")
             for name, past_mark_mm in walk.near:
@@ -111,7 +116,12 @@ class FlankChecker:
             gaps += [*walk.unguarded, *(f"it is open to {place}" for place in walk.open)]
         return list(dict.fromkeys(gaps))
 
-    def _remembered(self, start: _Start, kind: Kind, held: _Held) -> _Walk:
+    def under(self, search: FlankSearch, port: Port, behind: bool, user: Route | None) -> Walk:
+        """The walk with only what one search lists, and the points of a route that uses it."""
+        held = _held_by(search.protection)._replace(own=user.points if user else {})
+        return self._fresh(port, 0 if behind else None, search.kind, held)
+
+    def _remembered(self, start: _Start, kind: Kind, held: _Held) -> Walk:
         """A walk depends only on the machines and signals that it meets."""
         own, firm, passable, signals = held
         known = self._walks.setdefault((start, kind), [])
@@ -132,12 +142,12 @@ class FlankChecker:
         del known[64:]
         return walk
 
-    def _fresh(self, port: Port, past_mark_mm: int | None, kind: Kind, held: _Held) -> _Walk:
+    def _fresh(self, port: Port, past_mark_mm: int | None, kind: Kind, held: _Held) -> Walk:
         node = self.layout.nodes[port.node]
         if past_mark_mm is not None:
             return self._walk(port, past_mark_mm, kind, held)
         if port.name in node.flank and not node.flank[port.name].search:
-            walk = _Walk(str(port), open=["all, as the search is switched off"])
+            walk = Walk(str(port), open=["all, as the search is switched off"])
         else:
             walk = self._walk(port, -node.clearance_mm[port.name], kind, held)
         walk.vacant.update(
@@ -145,7 +155,7 @@ class FlankChecker:
         )
         return walk
 
-    def _behind_passable(self, walk: _Walk, kind: Kind, search: str | None) -> list[str]:
+    def _behind_passable(self, walk: Walk, kind: Kind, search: str | None) -> list[str]:
         if search not in walk.verdicts:
             searches, problems = self.ground.plan.flank_searches, []
             listed = searches[search].protection.guards if search else ()
@@ -178,9 +188,9 @@ class FlankChecker:
             self._behind[key] = [f"when {lock[0]} passes the request on, {p}" for p in problems]
         return self._behind[key]
 
-    def _walk(self, port: Port, past_mark_mm: int, kind: Kind, held: _Held | None) -> _Walk:
+    def _walk(self, port: Port, past_mark_mm: int, kind: Kind, held: _Held | None) -> Walk:
         """With nothing `held`, every guard that is there counts as taken."""
-        walk, seen = _Walk(str(port)), set()
+        walk, seen = Walk(str(port)), set()
         limit_mm = past_mark_mm + to_mm(self.rules.search_limit)
         fronts = [_Front(past_mark_mm, self.layout.leave(port), "", ())]
         while fronts:
@@ -211,7 +221,7 @@ class FlankChecker:
             walk.unguarded = list(dict.fromkeys(walk.unguarded))
         return walk
 
-    def _along(self, walk: _Walk, front: _Front, length_mm: int, held: _Held | None) -> str | None:
+    def _along(self, walk: Walk, front: _Front, length_mm: int, held: _Held | None) -> str | None:
         """None if a derailer or a signal on this track guards; else the first guard skipped."""
         spot, skipped = front.spot, front.skipped
         rest = self.layout.ahead(spot)
@@ -237,6 +247,7 @@ class FlankChecker:
                 if held and thing.id not in held.signals:
                     skipped = skipped or f"signal {thing.id} is not held at stop"
                     continue
+                walk.held_at.setdefault(thing.id, front.past_mark_mm + offset_mm)
                 if front.past_mark_mm + offset_mm < self.lengths.short_mm(thing):
                     walk.near.append((thing.id, front.past_mark_mm + offset_mm))
                 last = [share for share in way if share[0] == way[-1][0]]
@@ -260,7 +271,7 @@ class FlankChecker:
         return len({name for part in parts for name, _ in self.ground.sections(part)}) > 1
 
     def _through(
-        self, walk: _Walk, front: _Front, port: Port, kind: Kind, held: _Held | None
+        self, walk: Walk, front: _Front, port: Port, kind: Kind, held: _Held | None
     ) -> list[_Front]:
         node, onward, passes = self.layout.nodes[port.node], [], False
         mode = node.flank[port.name].guard.get(kind) if port.name in node.flank else None

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from routelock.base.bits import Holders, union
 from routelock.base.findings import Finding
 from routelock.base.units import metres, to_mm
+from routelock.check.gradients import Gradients
+from routelock.check.speeds import SpeedLimits
 from routelock.layout.ids import Kind, NodeId, Port, SectionId, Spot, Stretch, TrackId
 from routelock.layout.model import Layout
 from routelock.layout.nodes import BESIDE
-from routelock.layout.objects import Signal
+from routelock.layout.objects import SectionSetting, Signal
 from routelock.plan.model import Plan
 from routelock.rulebook.model import Rulebook
+
+OPTIONAL_TABLES = {"settings"}  # the first release did not write it
 
 
 @dataclass(frozen=True)
@@ -25,8 +30,12 @@ class Footprint:
 
 
 class Ground:
+    """A layout with its gaps filled, its rulebook, and the plan whose sections cut it."""
+
     def __init__(self, layout: Layout, rulebook: Rulebook, plan: Plan) -> None:
         self.layout, self.rulebook, self.plan = layout, rulebook, plan
+        # A plan made by hand may leave out tables and fields. Any other must be whole.
+        self.claims_all = bool(plan.origin.version) or not plan.left_out - OPTIONAL_TABLES
         self.cut: dict[TrackId, list[tuple[int, int, SectionId]]] = {t: [] for t in layout.tracks}
         for name, pieces in plan.sections.items():
             for piece in pieces:
@@ -42,6 +51,22 @@ class Ground:
                     self._zones_on[stretch.track].append((stretch, leg))
         self._marks: dict[Stretch, list[Port]] = {}
         self._sections: dict[Stretch, list[tuple[SectionId, int]]] = {}
+
+    @cached_property
+    def gradients(self) -> Gradients:
+        return Gradients(self.layout)
+
+    @cached_property
+    def speeds(self) -> SpeedLimits:
+        return SpeedLimits(self.layout, self._section_of)
+
+    def _section_of(self, setting: SectionSetting) -> Sequence[Stretch]:
+        """By its place, as a plan could give the section another name."""
+        if isinstance(setting.place, str):
+            return self.plan.sections[self.section_of_node(setting.place)]
+        track, at_mm = setting.place
+        names = [name for low_mm, high_mm, name in self.cut[track] if low_mm <= at_mm <= high_mm]
+        return [piece for name in names for piece in self.plan.sections[name]]
 
     def within(self, start: Spot, length_mm: int) -> Iterator[Stretch]:
         """All track within a distance ahead, whichever way the points lie."""
@@ -81,6 +106,12 @@ class Ground:
         spot = self.layout.leave(port)
         return self.cut[spot.track][0 if spot.forward else -1][2]
 
+    def section_of_node(self, node: NodeId) -> SectionId:
+        return self.section_at(Port(node, self.layout.nodes[node].ports[0]))
+
+    def starts(self, signal: Signal, kind: Kind) -> bool:
+        return signal.start.get(kind, signal.type in getattr(self.rulebook.routes, kind).starts)
+
     def governs(self, signal: Signal, kind: Kind) -> bool:
         ends = getattr(self.rulebook.routes, kind).ends
         return signal.type in ends or bool(signal.start.get(kind) or signal.end.get(kind))
@@ -103,10 +134,11 @@ class Ground:
                     (f"track {track}", "the plan's sections do not cover it exactly once")
                 )
         if not problems and layout.detectors and not self.plan.origin.added_detectors:
-            problems += self._borders_without_detector()
+            problems += self.borders_without_detector()
         return [Finding("error", "check-sections", *problem) for problem in problems]
 
-    def _borders_without_detector(self) -> Iterator[tuple[str, str]]:
+    def borders_without_detector(self) -> Iterator[tuple[str, str]]:
+        """Each place where the plan needs a detector that the layout lacks, and why."""
         detected = {(detector.track, detector.at_mm) for detector in self.layout.detectors}
         for track, pieces in self.cut.items():
             for (_, at_mm, one), (_, _, other) in pairwise(pieces):
@@ -152,7 +184,7 @@ def where_they_meet(ground: Ground, one: Footprint, other: Footprint) -> tuple[s
     """The place in words, and a section that both could claim there."""
     for node in one.nodes:
         if node in other.nodes:
-            return f"at {node}", ground.section_at(Port(node, ground.layout.nodes[node].ports[0]))
+            return f"at {node}", ground.section_of_node(node)
     for leg in one.marks:
         if Port(leg.node, BESIDE[leg.name]) in other.marks:
             return f"inside the clearance mark of {leg.node}", ground.section_at(leg)

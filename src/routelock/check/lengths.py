@@ -61,7 +61,7 @@ class Lengths:
         ]
         if self.rules.gradient_beyond_signal:
             run += self.ground.within(signal.spot, to_mm(longest_m))
-        fall = -min((g or 0 for s in run for _, g in self.layout.gradients_along(s)), default=0)
+        fall = -self.ground.gradients.lowest(run)
         for row in rows:
             too_steep = row.fall_up_to is not None and fall > row.fall_up_to
             too_short = row.usable_at_least and self._usable_mm(signal) < to_mm(row.usable_at_least)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from routelock.base.bits import Holders, bitset, members, union
 from routelock.base.findings import Finding, some
+from routelock.check.exclusion import Exclusions, Movements
 from routelock.check.ground import Crowd, Footprint, Ground, where_they_meet
 from routelock.check.overruns import Overrun, Overruns
 from routelock.layout.ids import opposite
-from routelock.plan.exclusion import MovementIndex, RouteIndex
 from routelock.plan.model import Mode, Overlap, Route
 
 
@@ -32,16 +32,14 @@ class Meetings:
         self,
         ground: Ground,
         overruns: Overruns,
-        routes: Sequence[Route],
+        rule: Exclusions,
         footprints: Sequence[Footprint],
     ) -> None:
-        self.ground, self.overruns, self.routes, self.footprints = (
-            ground,
-            overruns,
-            routes,
-            footprints,
-        )
-        self.index = RouteIndex(routes)
+        self.ground = ground
+        self.overruns = overruns
+        self.index = rule
+        self.routes = rule.routes
+        self.footprints = footprints
         self.crowd = Crowd(footprints)
         self._offers: list[
             tuple[Overlap | None, int]
@@ -66,14 +64,8 @@ class Meetings:
             for other in members(crowd.meeting(one.overrun.footprint) & (1 << number) - 1):
                 yield from self._overruns_meet(one, reaches[other], mode)
 
-    def _permitted_by(self, overlap: Overlap | None) -> int:
-        if overlap is None:
-            return self.index.everyone
-        excluded = self.index.excluded_by(overlap.signal, overlap.sections, overlap.points.items())
-        return self.index.everyone & ~excluded
-
     def _reaches(self, overlap: Overlap | None, users: int, mode: Mode) -> Iterator[_Reach]:
-        route, permitted = self.routes[_first(users)], self._permitted_by(overlap)
+        route, permitted = self.routes[_first(users)], self.index.permitted_by(overlap)
         for overrun in self.overruns.past(route, mode):
             locked_off = self.index.opposing(overrun.facing)
             if overrun.open_under(overlap) and users & ~locked_off:
@@ -103,11 +95,11 @@ class Meetings:
         for one, route in enumerate(self.routes):
             exposed = (self.met[one] & ~self.index.direct[one]) >> one << one
             for own in plan.choices(route, mode) if exposed else ():
-                permitted = exposed & self._permitted_by(own)
+                permitted = exposed & self.index.permitted_by(own)
                 for theirs, users in self._offers if permitted else ():
                     if (others := users & permitted) and (
                         pair := self._witness(
-                            own, 1 << one & self._permitted_by(theirs), theirs, others
+                            own, 1 << one & self.index.permitted_by(theirs), theirs, others
                         )
                     ):
                         footprints = self.footprints[one], self.footprints[pair[1]]
@@ -117,7 +109,7 @@ class Meetings:
         exposed = self.crowd.meeting(reach.overrun.footprint) & reach.exposed & ~reach.no_hazard
         for theirs, users in self._offers if exposed else ():
             if users & exposed and reach.overrun.open_under(theirs):
-                mine = reach.users & self._permitted_by(theirs)
+                mine = reach.users & self.index.permitted_by(theirs)
                 if pair := self._witness(reach.overlap, mine, theirs, users & exposed):
                     footprints = reach.overrun.footprint, self.footprints[pair[1]]
                     yield self._failure(
@@ -170,9 +162,9 @@ class Meetings:
                 return " ".join(aside[-1])
         return None
 
-    def needless(self, mode: Mode) -> Iterator[Finding]:
+    def needless(self, movements: Movements) -> Iterator[Finding]:
         """Pairs that only the overlaps exclude, though some way for each overrun keeps clear."""
-        index = self.index
+        index, mode = self.index, movements.mode
         ways: list[tuple[Overrun, int, int]] = []  # each with its users and the routes that it bars
         for users in Holders([(route.end, route.kind)] for route in self.routes).values():
             route = self.routes[_first(users)]
@@ -187,10 +179,10 @@ class Meetings:
             crowd.meeting(o.footprint) | needing.of_any(map(opposite, o.facing)) for o, _, _ in ways
         ]
         own_ways = Holders(members(users) for _, users, _ in ways)
-        movements = MovementIndex.of(index, self.ground.plan.overlaps, mode)
         bare = index.everyone & ~union(users for _, users, _ in ways)
         for number, route in enumerate(self.routes):
-            lost = index.everyone & ~index.direct[number] & ~movements.standing(number).simultaneous
+            lost = index.everyone & ~index.direct[number]
+            lost &= ~movements.companies[number].with_some_choice
             lost = (lost & ~self.met[number]) >> number << number
             if own_ways[number]:
                 lost &= union(~ways[way][2] & index.everyone for way in members(own_ways[number]))

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from routelock.base.findings import Finding
 from routelock.check.ground import Footprint, Ground
+from routelock.check.paths import Path, Piece, length_mm, lowest_kmh, piece_of
+from routelock.check.rows import differs
 from routelock.layout.ids import Lock, Port, SectionId, SignalId, Spot, Stretch, TrackId
 from routelock.layout.nodes import BESIDE, Passage
 from routelock.plan.model import Plan, Route
@@ -17,6 +19,9 @@ class NoPathError(Exception):
 
 @dataclass(frozen=True)
 class Trace:
+    """Where a route really runs."""
+
+    path: Path
     footprint: Footprint
     unused_legs: tuple[Port, ...]
 
@@ -25,7 +30,7 @@ class Trace:
 class _Step:
     """One track of a route, and the node after it."""
 
-    stretch: Stretch
+    piece: Piece
     onward: Spot | None
     ports: tuple[Port, ...]
     unused: tuple[Port, ...]
@@ -48,8 +53,10 @@ class Tracer:
         problems += self._locks(route, [lock for step in steps for lock in step.locks])
         problems += self._sections(route, [share for step in steps for share in step.sections])
         ports = [port for step in steps for port in step.ports]
-        footprint = self.ground.footprint([step.stretch for step in steps], ports)
-        trace = Trace(footprint, tuple([leg for step in steps for leg in step.unused]))
+        path = tuple([step.piece for step in steps])
+        problems += self._particulars(route, path)
+        footprint = self.ground.footprint([piece.stretch for piece in path], ports)
+        trace = Trace(path, footprint, tuple([leg for step in steps for leg in step.unused]))
         return trace, [Finding("error", "check-path", f"route {route.id}", p) for p in problems]
 
     def _walk(self, route: Route) -> list[_Step]:
@@ -60,9 +67,7 @@ class Tracer:
             raise NoPathError(
                 f"its tracks do not begin with {start.spot.track}, where {start.id} is"
             )
-        if not start.start.get(
-            route.kind, start.type in getattr(self.ground.rulebook.routes, route.kind).starts
-        ):
+        if not self.ground.starts(start, route.kind):
             raise NoPathError(f"signal {start.id} starts no {route.kind} routes")
         steps: list[_Step] = []
         spot = start.spot
@@ -143,9 +148,25 @@ class Tracer:
             sections.append((self.ground.section_at(ports[0]), _A_NODE_MM))
             locks += passage.locks
         unused = tuple(Port(port.node, BESIDE[port.name]) for port in ports if port.name in BESIDE)
+        piece = piece_of(self.ground, stretch, passage)
         return _Step(
-            stretch, onward, tuple(ports), unused, tuple(locks), tuple(sections), tuple(problems)
+            piece, onward, tuple(ports), unused, tuple(locks), tuple(sections), tuple(problems)
         )
+
+    def _particulars(self, route: Route, path: Path) -> Iterator[str]:
+        """Its speed, length and area. A plan made by hand may leave them out."""
+        speed_kmh = lowest_kmh(path)
+        if route.kind == "shunt":
+            speed_kmh = min(speed_kmh, self.ground.rulebook.routes.shunting_speed)
+        area = self.layout.area_of(self.layout.signals[route.start])
+        for field, due in (
+            ("speed_kmh", speed_kmh),
+            ("length_mm", length_mm(path)),
+            ("area", area),
+        ):
+            listed = getattr(route, field)
+            if listed != due and (listed is not None or self.ground.claims_all):
+                yield differs(field, listed, due)
 
     def _locks(self, route: Route, needed: list[Lock]) -> Iterator[str]:
         for machine, position in needed:
@@ -195,6 +216,12 @@ class Tracer:
             )
         elif list(filter(set(ordered).__contains__, dict.fromkeys(route.sections))) != ordered:
             yield f"its sections are not in running order, which is {', '.join(needed)}"
+        if run_over := [name for name in route.fouls if name in ordered]:
+            yield f"it runs over {', '.join(run_over)}, but lists it as only fouled"
+        if unclaimed := [name for name in route.fouls if name not in claimed]:
+            yield f"it lists {', '.join(unclaimed)} as fouled, but does not claim it"
+        if self.ground.claims_all and (aside := claimed.difference(route.fouls, needed, optional)):
+            yield f"it does not run over {', '.join(sorted(aside))}, but 'fouls' does not say so"
 
 
 _A_NODE_MM = 10**12  # a section that holds a node on the way is never a sliver

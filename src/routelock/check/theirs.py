@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from routelock.base.bits import members
 from routelock.base.findings import Finding, by_severity
+from routelock.check.assumed import with_gaps_filled
 from routelock.check.flanks import FlankChecker
 from routelock.check.ground import Crowd, Ground, where_they_meet
 from routelock.check.lengths import Lengths
-from routelock.check.verdict import with_gaps_filled
 from routelock.layout.ids import Port
 from routelock.layout.model import Layout
 from routelock.layout.nodes import BESIDE
@@ -29,10 +29,17 @@ def check_theirs(layout: Layout, rulebook: Rulebook, theirs: TheirDesign) -> tup
         findings += _missing_conflicts(ground, theirs)
     if theirs.flanks:
         findings += _flank_faults(ground, theirs)
-    unjudged = ["overlaps", "vacancy checks"]
-    unjudged += ["flank protection"] * (not theirs.flanks) + ["conflicts"] * (not theirs.conflicts)
-    message = f"not judged: {', '.join(unjudged)}"
+    message = f"not judged: {', '.join(not_judged(theirs))}"
     return by_severity([*findings, Finding("note", "not-applied", "the file's routes", message)])
+
+
+def not_judged(theirs: TheirDesign) -> list[str]:
+    parts = ["overlaps", "vacancy checks"]
+    if not theirs.flanks:
+        parts.append("flank protection")
+    if not theirs.conflicts:
+        parts.append("conflicts")
+    return parts
 
 
 def _path_problems(ground: Ground, route: TheirRoute) -> Iterator[str]:

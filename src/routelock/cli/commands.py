@@ -104,8 +104,8 @@ def design(
     with Progress() as progress:
         designed = design_file(layout, rulebook, options, area, progress.step)
         written = write_package(designed, out, only is not None, lang, progress.step)
-    summary.of_design(designed.plan, out, written)
-    raise typer.Exit(summary.exit_code(designed.plan.findings))
+    summary.of_design(written.plan, out, written.names)
+    raise typer.Exit(summary.exit_code(written.plan.findings))
 
 
 @app.command()
@@ -124,12 +124,13 @@ def check(
     railway: Railway = None,
 ) -> None:
     """Judge whether a plan is safe on a layout."""
-    from routelock.api.designing import Area, check_files
+    from routelock.api.checking import check_files
+    from routelock.api.designing import Area
     from routelock.cli import summary
 
-    routes, findings = check_files(layout, plan, rulebook, Area(box, station, radius, railway))
-    summary.of_check(routes, findings)
-    raise typer.Exit(summary.exit_code(findings))
+    checked = check_files(layout, plan, rulebook, Area(box, station, radius, railway))
+    summary.of_check(checked)
+    raise typer.Exit(summary.exit_code(checked.findings))
 
 
 @app.command()

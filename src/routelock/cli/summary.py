@@ -6,12 +6,15 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from routelock.base.findings import Finding
 from routelock.plan.model import Plan
 from routelock.report.diff import Change
 from routelock.report.title import status
+
+if TYPE_CHECKING:
+    from routelock.api.checking import Checked
 
 _SHOWN_OF_A_RULE = 5
 _NOTES_SHOWN = ("list-cut", "work-limit", "optimum", "overlap-form", "comparison", "compression")
@@ -75,13 +78,18 @@ def _findings(findings: Sequence[Finding], whose: str = "the plan's") -> None:
         )
 
 
-def of_check(routes: int, findings: Sequence[Finding]) -> None:
-    for finding in findings:
+def of_check(checked: "Checked") -> None:
+    for finding in checked.findings:
         say(str(finding))
-    if errors := sum(finding.severity == "error" for finding in findings):
-        say(f"UNSAFE: {_count(errors, 'failure')} in {_count(routes, 'route')}.")
-    else:
-        say(f"Passed: {_count(routes, 'route')} checked.")
+    count = Counter(finding.severity for finding in checked.findings)
+    routes = _count(checked.routes, "route")
+    if count["error"]:
+        say(f"UNSAFE: {_count(count['error'], 'failure')} in {routes}.")
+        return
+    verdict = "Passed"
+    if count["warning"]:
+        verdict = f"No failure, but {_count(count['warning'], 'warning')} to decide on"
+    say(" ".join([f"{verdict}: {routes} checked, {checked.judged}.", *checked.reservations]))
 
 
 def of_conversion(findings: Sequence[Finding], out: Path) -> None:

@@ -13,7 +13,7 @@ OPTIONAL = (
     *("destination-release", "automatic-working", "line-block", "level-crossings", "strike-in"),
     "settings",
 )
-UNCHECKED = "The independent check does not cover this table."
+UNCHECKED = "The independent check does not work these out again."
 _MEANINGS: dict[SettingName, str] = {
     "point start": "the motor is cut if the point has not begun to move by then",
     "point timeout": "the motor is cut if the point has not arrived by then",
@@ -229,5 +229,6 @@ def dependency_tables(plan: Plan) -> list[Table]:
         *(rule_checks, aspects, braking, run_ons, twins, sequences, approaches, releases),
         *(automatics, blocks, crossings, strike_ins, settings),
     )
-    tables = (make(plan) for make in makers)
-    return [replace(t, purpose=f"{t.purpose} {UNCHECKED}") for t in tables if t.rows]
+    checks, *others = (make(plan) for make in makers)
+    checks = replace(checks, purpose=f"{checks.purpose} {UNCHECKED}")
+    return [table for table in (checks, *others) if table.rows]

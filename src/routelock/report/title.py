@@ -6,6 +6,8 @@ from collections import Counter
 
 from routelock.plan.model import Plan
 from routelock.report.language.phrases import Phrases
+from routelock.report.scope import reservations, rulebook_in_words
+from routelock.rulebook.load import rulebook_from
 
 DISCLAIMER = (
     "routelock is a design aid, not certified equipment. A competent person must check these "
@@ -48,9 +50,15 @@ def status(plan: Plan) -> str:
         return "UNSAFE: the independent check failed. Do not use these tables."
     if count["error"]:
         return f"NOT FIT FOR USE. Errors: {count['error']}. See the findings."
+    said = ["Passed the independent check, with no warnings."]
     if count["warning"]:
-        return f"Passed the independent check. Warnings that need a decision: {count['warning']}."
-    return "Passed the independent check, with no warnings."
+        said = [f"Passed the independent check. Warnings that need a decision: {count['warning']}."]
+    if plan.origin.rulebook:
+        rulebook = rulebook_from(dict(plan.origin.rulebook), plan.origin.file, [])
+        said.append(f"It judged the tables by {rulebook_in_words(rulebook)}.")
+    assumed = (finding.object for finding in plan.findings if finding.rule == "assumed")
+    assumes_detectors = any(subject.startswith("detector ") for subject in assumed)
+    return " ".join([*said, *reservations(plan, assumes_detectors)])
 
 
 def title_block(plan: Plan, say: Phrases) -> list[tuple[str, str]]:

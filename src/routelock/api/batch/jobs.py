@@ -57,7 +57,8 @@ class StationJob:
             findings[:0] = check_theirs(self.source.layout, self.rulebook, self.source.theirs)
         elif self.task != "check":
             with tempfile.TemporaryDirectory() as scratch:
-                write_package(designed, Path(scratch), self.task == "plan")
+                written = write_package(designed, Path(scratch), self.task == "plan")
+                findings = list(dict.fromkeys([*written.plan.findings, *findings]))
                 made = (path for path in sorted(Path(scratch).rglob("*")) if path.is_file())
                 files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in made}
         errors, warnings = ([f for f in findings if f.severity == s] for s in ("error", "warning"))

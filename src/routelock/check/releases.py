@@ -1,0 +1,84 @@
+"""Does each destination stay locked until the train can have stopped (4.6.65-K, 4.6.66-K)?"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from routelock.base.findings import Finding
+from routelock.base.units import metres, to_mm
+from routelock.check.paths import Path, Traced
+from routelock.check.reach import Reach
+from routelock.check.rows import Table, rounded_up
+from routelock.layout.ids import SectionId, SignalId, Stretch
+from routelock.plan.dependencies import Release
+from routelock.rulebook.model import ReleaseTime
+
+
+def _subject(row: Release) -> str:
+    after = f" after {row.cleared}" if row.cleared else ""
+    return f"release of {row.signal} in {row.occupied}{after}, over {metres(row.length_mm)} m"
+
+
+_RELEASES = Table[Release]("check-timer", _subject)
+
+
+def release_faults(reach: Reach, routes: Sequence[Traced]) -> Iterator[Finding]:
+    ground = reach.ground
+    times = ground.rulebook.destination_release or ()
+    longest_s: dict[Release, float] = {}
+    judged = set()
+    for route, path in routes:
+        if not times or route.kind != "train" or route.end not in ground.layout.signals:
+            continue
+        run_over = {name for piece in path for name in piece.sections}.difference(route.fouls)
+        last = next((n for n in reversed(route.sections) if n in run_over), route.sections[0])
+        point = next((piece.passage for piece in reversed(path) if piece.passage), None)
+        cleared = ground.section_of_node(point.node) if point else None
+        if cleared == last:
+            cleared = None
+        run_up = _run_up(reach, path, cleared, last)
+        if (route.end, cleared, run_up) not in judged:
+            judged.add((route.end, cleared, run_up))
+            length_mm = sum(part.length_mm for _, part in run_up)
+            row = Release(SignalId(route.end), cleared, last, length_mm, 0)
+            stopping_s = _stopping_s(reach, [part for name, part in run_up if name == last])
+            longest_s[row] = max(longest_s.get(row, 0), _least_s(times, length_mm), stopping_s)
+    due = [replace(row, seconds=seconds) for row, seconds in longest_s.items()]
+    return _RELEASES.compare(ground.plan.releases, due)
+
+
+def _run_up(
+    reach: Reach, path: Path, cleared: SectionId | None, last: SectionId
+) -> tuple[tuple[SectionId, Stretch], ...]:
+    """The track from the signal back to the last point's section, or over the last section alone.
+
+    The sliver between the signal and a detector just before it counts with the last section.
+    """
+    found, in_sliver = [], True
+    for piece in reversed(path):
+        for name, part in reversed(list(reach.parts(piece.stretch))):
+            if in_sliver:
+                found.append((last, part))
+                in_sliver = name != last
+            elif name == cleared or (cleared is None and name != last):
+                return tuple(found)
+            else:
+                found.append((name, part))
+    return tuple(found)
+
+
+def _least_s(times: Sequence[ReleaseTime], length_mm: int) -> float:
+    for row in times:
+        if row.up_to is None or length_mm <= to_mm(row.up_to):
+            return row.seconds
+    return max(row.seconds for row in times)
+
+
+def _stopping_s(reach: Reach, backwards: Sequence[Stretch]) -> float:
+    """The run over the last section at its limits, and what braking at its end adds to that."""
+    ground = reach.ground
+    seconds = sum(limit.seconds for part in backwards for limit in ground.speeds.along(part))
+    aspects = ground.rulebook.aspects
+    if backwards and aspects and aspects.braking:
+        at_signal_m_s = ground.speeds.along(backwards[0])[-1].speed_kmh / 3.6
+        seconds += at_signal_m_s / aspects.braking.deceleration / 2
+    return rounded_up(seconds, 1)
