@@ -62,7 +62,7 @@ def test_what_the_independent_check_finds_is_an_exception(tmp_path):
     plan = plan_from(layout, tmp_path / "out")
     route(plan, "A-East")["flank"]["sections"] = []
     done = run_prove(layout, "--plan", saved(tmp_path, plan, "plan.json"))
-    assert done.code == 1 and "check-flank (route A-East)" in done.verdict
+    assert done.code == 1 and "check-flank (route A-East, flank search 1.right)" in done.verdict
     assert "is not checked vacant" in done.text
 
 

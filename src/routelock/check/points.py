@@ -70,7 +70,7 @@ def twin_faults(reach: Reach) -> Iterator[Finding]:
         for leg in node.legs
         for row in _twins(reach, node, Port(node.id, leg))
     )
-    return _TWINS.compare(reach.ground.plan.twins, rows)
+    return _TWINS.compare(reach.ground.plan.twins, dict.fromkeys(rows))
 
 
 def _twins(reach: Reach, node: Node, leg: Port) -> Iterator[Twin]:
@@ -112,7 +112,7 @@ def sequence_faults(reach: Reach) -> Iterator[Finding]:
     ]
     sides = {(row.machine, row.position) for row in rows}
     due = [row for row in rows if (row.machine, OPPOSITE[row.position]) not in sides]
-    return _SEQUENCES.compare(reach.ground.plan.sequences, due)
+    return _SEQUENCES.compare(reach.ground.plan.sequences, dict.fromkeys(due))
 
 
 def _guarding_derailer(reach: Reach, leg: Port) -> MachineId | None:

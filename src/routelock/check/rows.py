@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from itertools import chain
 from typing import Any, Generic, TypeVar
 
 from routelock.base.findings import Finding, some
@@ -48,17 +49,18 @@ class Table(Generic[Row]):
 
     def compare(self, listed: Iterable[Row], due: Iterable[Row]) -> Iterator[Finding]:
         key = self.key or self.subject
-        waiting = {key(row): row for row in due}
-        seen = set()
+        waiting: dict[Hashable, list[Row]] = {}
+        for row in due:
+            waiting.setdefault(key(row), []).append(row)
         for row in listed:
-            if key(row) in seen:
-                yield self.fault(row, "the table has this row twice")
-            elif key(row) not in waiting:
+            matching = waiting.get(key(row))
+            if matching is None:
                 yield self.fault(row, "the table has this row, but the layout gives none such")
+            elif not matching:
+                yield self.fault(row, "the table has this row twice")
             else:
-                yield from self.differences(row, waiting.pop(key(row)))
-            seen.add(key(row))
-        for row in waiting.values():
+                yield from self.differences(row, matching.pop(0))
+        for row in chain.from_iterable(waiting.values()):
             yield self.fault(row, "the table lacks this row")
 
     def differences(self, listed: Row, due: Row) -> Iterator[Finding]:
