@@ -27,7 +27,7 @@ import pytest
 from support.requirements import ROOT, breaks, rows
 
 # Imported once, before the forks.
-LIBRARIES = "yaml pydantic.main numpy hypothesis.stateful playwright.sync_api openpyxl".split()  # noqa: SIM905
+LIBRARIES = "yaml", "pydantic.main", "numpy", "hypothesis.stateful", "playwright.sync_api"
 MOST_SECONDS = 600  # for the tests of one row
 PAGE_PATIENCE_MS = 12_000  # a broken page is waited for in vain
 
@@ -70,7 +70,8 @@ def _run_here(copy, tests, pipe):
     del sys.modules["support"]
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     plugin = FirstFailure(copy)
-    code = pytest.main(["-x", "--tb=no", "-p", "no:cacheprovider", *tests], [plugin])
+    options = ["-x", "--tb=no", "-p", "no:cacheprovider", f"--basetemp={copy / 'scratch'}"]
+    code = pytest.main([*options, *tests], [plugin])
     if code and plugin.result[0] == "survived":
         plugin.result = "crashed", "", f"pytest ended with {code!r}"
     pipe.send(plugin.result)

@@ -7,7 +7,7 @@ import pytest
 from routelock.interlocking.running.actions import route_between
 from support.bench import Bench, example, subject
 from support.running import plan_of, rules
-from support.stations import siding
+from support.stations import Sketch, siding
 
 # Both run over points 2, 4, 6, 12 and 14 into track I, past the back of signal K1.
 TRAIN = "J1", "B-V1", "B"
@@ -164,11 +164,9 @@ def test_start_and_destination_pick_the_default_and_a_via_button_the_detour(junc
 
 
 def test_a_composite_runs_through_the_blocks_and_ends_at_the_next_entry_signal():
-    data = example("hev-line")
-    for signal in ("Mk/A", "Mk/V1", "Mk/V2"):  # so that only its role marks the entry signal
-        data["signals"][signal]["area"] = "Ar"
-    ends = {row.end for row in plan_of(data).composites if row.start == "Ar/A"}
-    assert ends == {"26a", "Mk/A"}
+    sketch = Sketch(1).east("V", 0, 500, role="exit").east("10a", 0, 1000, "block")
+    data = sketch.east("A", 0, 1500, role="entry").east("V1", 0, 2000, role="exit").done()
+    assert [row.end for row in plan_of(data, rules("hev")).composites if row.start == "V"] == ["A"]
 
 
 def test_nothing_is_freed_ahead_of_an_element_that_is_still_locked(loop):

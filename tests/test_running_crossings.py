@@ -153,6 +153,13 @@ def test_shunting_waits_for_the_barriers_and_the_crossing_opens_by_command(in_ad
     assert road(bench)[0] == "open"
 
 
+def test_no_shunting_signal_clears_with_the_barriers_half_down():
+    bench = bench_of("supervised", "shunting")
+    bench.do("J4", "F-E0 shunt", 20)
+    bench.fail("X", "barrier stuck", 60)
+    assert "barriers lowering" in road(bench) and not bench.logged("proceed")
+
+
 @pytest.mark.parametrize(
     "fault", ["no red", "barrier broken", "link lost", "attendant's key", "white stays"]
 )

@@ -75,7 +75,8 @@ def test_no_throw_beats_a_lock(loop):
         assert loop.refused(code, "1") == "point 1 is locked individually"
     loop.do("V4", "1")
     loop.do("V1", "1")
-    assert loop.logged("point 1 locked individually") and loop.logged("point 1 unlocked")
+    logged = [(event.object, event.event) for event in loop.logged("locked", "state")]
+    assert logged[-2:] == [("point 1", "locked individually"), ("point 1", "unlocked")]
 
 
 def test_a_locked_point_still_serves_routes_that_need_it_as_it_lies(loop):

@@ -218,6 +218,16 @@ def test_the_release_indicator_shows_beyond_the_fault_until_the_train_passes(loo
         assert "release indicator" not in loop.of("signals", "V1")
 
 
+def test_the_release_indicator_towards_a_neighbour_needs_its_consent():
+    bench = Bench(example("passing-loop", nodes={"East": {"consent": True}}), rules("hev"))
+    bench.set("V1-East")
+    bench.do("J14", "V1")
+    assert bench.refused("J18", "East") == "the neighbour at East has not consented"
+    bench.do("consent", "East")
+    bench.do("J18", "East")
+    assert "release indicator" in bench.of("ends", "East")
+
+
 def test_an_automatic_call_on_passes_a_disturbed_crossing():
     bench = Bench(example("hev-line"))
     bench.fail("AS22", "link lost")

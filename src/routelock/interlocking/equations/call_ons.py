@@ -93,6 +93,8 @@ def _release_indicator(w: Wires, signals: Signals, end: Destination, ways: list[
     )
     if signals.has_lamps(end[0]):
         needs.append(Need(~c.sensor("dark", end[0]), "signal {} is dark", end[0]))
+    # Towards a neighbour, the line's conditions count too (4.6.89-K).
+    needs += signals.routes.blocks.can_clear(ways[0])
     by_itself = c.any(w.chosen(way) & c.latch("automatic call-on", way.route.start) for way in ways)
     on = w.accepted(("release indicator on", end[0]), needs.copy) | by_itself
     c.latch("release indicator", end[0]).latches(
