@@ -5,6 +5,7 @@ from functools import partial
 
 from routelock.interlocking.elements import Destination, Element, Way
 from routelock.interlocking.equations import flanks
+from routelock.interlocking.equations.approach_locking import ApproachLocking
 from routelock.interlocking.equations.blocks import Blocks
 from routelock.interlocking.equations.overlaps import Overlaps
 from routelock.interlocking.equations.wires import Need, Wires, once
@@ -16,6 +17,7 @@ class Routes:
     def __init__(self, w: Wires, overlaps: Overlaps, blocks: Blocks) -> None:
         self.w, self.c, self.made = w, w.c, dict[object, object]()
         self.overlaps, self.blocks = overlaps, blocks
+        self.approach = ApproachLocking(w)
         self.in_section: dict[SectionId, list[Element]] = {}
         for element in w.site.elements:
             self.in_section.setdefault(element.section, []).append(element)
@@ -123,7 +125,10 @@ class Routes:
 
     @once
     def forced(self, end: Destination) -> Wire:
-        w, seconds = self.w, getattr(self.w.site.withdrawal, end[1])
+        """4.6.72-K: whatever is left of a route is freed after the longest delay of its start."""
+        w = self.w
+        starts = (way.route.start for way in w.site.ending[end])
+        seconds = max(self.approach.occupied_delay_s(start, end[1]) for start in starts)
         locked = [Need(w.destination(end), "no route ends at {}", end[0])]
         released = self.c.alarm(seconds, self.forcing(end), "forced release", *end)
         ordered = w.accepted(("force", *end), locked.copy)

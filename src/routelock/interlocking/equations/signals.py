@@ -8,17 +8,14 @@ from routelock.interlocking.equations.crossings import Crossings
 from routelock.interlocking.equations.routes import Routes
 from routelock.interlocking.equations.wires import Need, Wires, once
 from routelock.interlocking.logic.circuit import Wire
-from routelock.layout.ids import KINDS, Kind, SectionId, SignalId
-from routelock.plan.dependencies import Approach
+from routelock.layout.ids import KINDS, Kind, SignalId
 
 
 class Signals:
     def __init__(self, w: Wires, routes: Routes, crossings: Crossings) -> None:
         self.w, self.c, self.made = w, w.c, dict[object, object]()
         self.routes, self.crossings, self.ground = routes, crossings, w.site.ground
-        self._approaches: dict[str, list[Approach]] = {}
-        for row in w.site.plan.approaches:
-            self._approaches.setdefault(row.signal, []).append(row)
+        self.approach = routes.approach
         self.given_up = {name: self._build(name, ways) for name, ways in w.site.starting.items()}
 
     def has_lamps(self, name: str) -> bool:
@@ -117,10 +114,6 @@ class Signals:
         was_clear.follows(~self.replacement(name))
         return c.all((was_clear, self.replacement(name), ~self.w.clear(berth) if berth else c.true))
 
-    def approach_sections(self, name: SignalId, kind: Kind = "train") -> list[SectionId]:
-        found = list(dict.fromkeys(step.cell.section for step in self.ground.plain_behind(name)))
-        return found if kind == "train" else found[:1]
-
     def _only_a_flicker(self, ways: list[Way]) -> Wire:
         """The first section was occupied, but nothing moved on and all is clear again."""
         w, c = self.w, self.c
@@ -136,26 +129,29 @@ class Signals:
             if way.route.kind == "train"
         )
 
-    def _approach(self, name: SignalId) -> tuple[Wire, Wire]:
-        """Whether the approach is occupied, and whether a driver farther off may see it."""
-        w, c, rows = self.w, self.c, self._approaches.get(name, [])
-        leading = [way for kind in KINDS for way in w.site.ending.get((name, kind), ())]
-        under_way = w.ends(name) & ~c.any(map(w.chosen, leading))
-        occupied = w.occupied(self.approach_sections(name)) | under_way
-        if not self.ground.berth(name):
-            return c.true, c.true  # nothing is known of what comes from beyond the layout
-        sighted = [c.true] * (not rows)
-        for row in rows:
-            seen = w.occupied(s for s in row.sighting if s in w.site.plan.sections)
-            from_there = c.any(w.chosen(way) for way in leading if way.route.start == row.after)
-            sighted.append(
-                (from_there if row.after else c.true) & (seen if row.sighting_detected else c.true)
+    def _approach_released(self, name: SignalId, kinds: list[Kind]) -> tuple[Wire, Wire]:
+        """Approach locking. Both times count from when the signal dropped.
+
+        The first wire says that any approaching move has had the time to stop. The second, that
+        the approach is free, and that a driver who saw the signal from farther off is not coming.
+        """
+        w, c, approach = self.w, self.c, self.approach
+        showing = w.proceed(name) | w.calls_on(name)
+        at_stop = w.starts(name) & c.latch("shown", name) & ~showing
+        stopped = c.any(
+            c.timer(
+                approach.occupied_delay_s(name, kind),
+                at_stop & w.starts(name, kind),
+                *("at stop", name, kind),
             )
-        return occupied, c.any(sighted)
+            for kind in kinds
+        )
+        out_of_sight = c.timer(approach.sighted_delay_s(name), at_stop, "out of sight", name)
+        return stopped, ~approach.occupied(name) & (~approach.sighted(name) | out_of_sight)
 
     def _build(self, name: SignalId, ways: list[Way]) -> Wire:
         """Returns the cycle in which its unused route is given up."""
-        w, c, delays = self.w, self.c, self.w.site.withdrawal
+        w, c = self.w, self.c
         kinds = [kind for kind in KINDS if any(way.route.kind == kind for way in ways)]
         active, showing = w.starts(name), w.proceed(name) | w.calls_on(name)
         wanted, committed = c.latch("wanted", name), c.latch("committed", name)
@@ -163,15 +159,7 @@ class Signals:
         has_route = Need(active, "no route starts at signal {}", name)
         forcing = c.any(w.chosen(way) & self.routes.forcing(way.destination) for way in ways)
 
-        # How long it has been at stop decides when an approaching train must have stopped.
-        at_stop = active & shown & ~showing
-        stopped = c.any(
-            w.starts(name, kind)
-            & c.timer(getattr(delays, kind), at_stop & w.starts(name, kind), "at stop", name, kind)
-            for kind in kinds
-        )
-        occupied, sighted = self._approach(name)
-        unseen = ~occupied & (~sighted | c.timer(delays.sighted, at_stop, "out of sight", name))
+        stopped, unseen = self._approach_released(name, kinds)
         unused = Need(~shown & ~showing, "signal {} has been cleared: withdraw the route", name)
         cancelled = w.accepted(("cancel", name), [has_route, unused].copy)
         ordered = w.accepted(("withdraw", name), [has_route].copy) | forcing
@@ -182,9 +170,7 @@ class Signals:
 
         # The start is free once nobody is left before the signal who may have seen it clear.
         berth, beyond = self.ground.berth(name), self.replacement(name)
-        waiting = c.any(
-            w.starts(name, k) & w.occupied(self.approach_sections(name, k)) for k in kinds
-        )
+        waiting = c.any(w.starts(name, k) & self.approach.left_behind(name, k) for k in kinds)
         if berth is None:
             waiting = w.starts(name, "shunt") & beyond
         passed = entered & (~waiting | stopped)

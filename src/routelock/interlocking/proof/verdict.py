@@ -34,7 +34,8 @@ ASSUMPTIONS = (
     "A train overruns a signal by its overlap at most, in one step, and never on to a point in "
     "motion. A train from beyond the layout stops at the first signal.",
     "Shunting moves stop short of standing vehicles.",
-    "A driver farther off than the plain track before a signal can still stop when it drops.",
+    "A driver farther off than a signal's distant, or than the plain track before it, can still "
+    "stop when it drops.",
     "Trains keep to the speed limits and brake as the rulebook says. A train does not dawdle: it "
     "has stopped when a withdrawal, forced release or destination timer runs out.",
     "No call-on, detection override, axle-counter reset, freeing of a line's direction or "

@@ -145,7 +145,17 @@ class World:
     def watched(self, name: SignalId, kind: Kind) -> list[Step]:
         """From where a driver acts on a signal. A shunting move, or one from rest, is close by."""
         behind, berth = self.ground.plain_behind(name), self.ground.berth(name)
-        return [step for step in behind if kind == "train" or step.cell.section == berth]
+        if kind == "shunt":
+            return [step for step in behind if step.cell.section == berth]
+        signals = self.site.layout.signals
+        for index in reversed(range(1, len(behind))):
+            beside = (signals[each] for each in behind[index].signals)
+            if any(s.type == "distant" and s.announces in (None, name) for s in beside):
+                return behind[:index]
+        # Just past the signal in rear, and short of its detector, is that one's sighting section.
+        in_rear = (each for step in behind[-1:] for back in step.back for each in back.signals)
+        sliver = [step for each in in_rear for step in self.ground.sliver(each)]
+        return [step for step in behind if step not in sliver or step.cell.section == berth]
 
     def _hazard(self, kind: str, words: str, cell: Cell, wire: Wire) -> None:
         self.hazards.append(Hazard(kind, words, cell, wire))

@@ -7,17 +7,10 @@ from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.equations.wires import CALL_ONS
 from routelock.interlocking.logic.machine import Machine
 from routelock.interlocking.running.console import Console
+from routelock.interlocking.running.countdowns import countdowns
 from routelock.layout.ids import KINDS, MachineId, SectionId, SignalId
 
 Words = list[str]
-_COUNTED_DOWN = (
-    "destination",
-    "forced release",
-    "at stop",
-    "out of sight",
-    "call-on",
-    "signal delay",
-)
 
 
 class Indications:
@@ -174,21 +167,4 @@ class Indications:
 
     def countdowns(self) -> dict[str, int]:
         """Whole seconds left, by the signal or end at which they are shown."""
-        station, found = self.station, dict[str, int]()
-        ends = {
-            element.name: element.destination[0] for element in self.site.elements if element.last
-        }
-        for (kind, first, *rest), due in station.running.items() if station else ():
-            idle = kind in ("at stop", "out of sight") and not self._holds("withdrawing", first)
-            if station and kind in _COUNTED_DOWN and not idle:
-                where = (
-                    ends[first]
-                    if kind == "destination"
-                    else rest[0]
-                    if kind == "signal delay"
-                    else first
-                )
-                found[where] = max(
-                    found.get(where, 0), -((station.clock.now_ms - due.at_ms) // 1000)
-                )
-        return found
+        return countdowns(self.station) if self.station else {}

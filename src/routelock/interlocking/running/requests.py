@@ -18,6 +18,7 @@ class Request:
     signalled: bool = True
     vacancy: bool = False  # checked for a shunting route too
     automatic: bool = False
+    when_vacant: bool = False  # it stays stored while its track is occupied (5.5.7-K)
 
 
 class Requests:
@@ -86,6 +87,8 @@ class Requests:
     def obstacles(self, way: Way, request: Request) -> list[str]:
         core, choices = self.core, self._choices(way, request)
         needs = list(core.logic.routes.route_free(way))
+        if request.when_vacant:
+            needs += self.w.all_clear(way.route.sections)
         if choices and not self._free_choice(way, request):
             needs += core.logic.overlaps.can_take(way.destination, choices[0], way.route.start)
         return list(dict.fromkeys(str(need) for need in needs if not core[need.wire]))
@@ -95,6 +98,8 @@ class Requests:
         while request.ways:
             way = request.ways[-1]
             if request.automatic and self._meets_call_on(way):
+                return False
+            if request.when_vacant and not all(core.holds("clear", s) for s in way.route.sections):
                 return False
             if not core[core.logic.routes.route_is_free(way)]:
                 self._swing_aside(way)
