@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from routelock.interlocking.elements import Way
 from routelock.interlocking.ground import Cell, Step
 from routelock.interlocking.logic.circuit import Name, Wire
-from routelock.interlocking.proof.speed_hazards import Limits
+from routelock.interlocking.proof.limits import Limits
 from routelock.interlocking.proof.watch import Watch
 from routelock.layout.ids import Kind, SectionId, SignalId
 from routelock.layout.objects import LevelCrossing

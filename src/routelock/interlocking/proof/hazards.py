@@ -7,11 +7,12 @@ from routelock.interlocking.logic.circuit import Wire
 from routelock.interlocking.proof.authority import Authority
 from routelock.interlocking.proof.crossing_hazards import CrossingWatch
 from routelock.interlocking.proof.flank_hazards import FlankWatch
+from routelock.interlocking.proof.limits import Limits
 from routelock.interlocking.proof.point_hazards import PointWatch
 from routelock.interlocking.proof.release_hazards import ReleaseWatch
 from routelock.interlocking.proof.restriction_hazards import RestrictionWatch
 from routelock.interlocking.proof.signal_hazards import SignalWatch
-from routelock.interlocking.proof.speed_hazards import Limits, SpeedWatch
+from routelock.interlocking.proof.speed_hazards import SpeedWatch
 from routelock.interlocking.proof.spread import spread
 from routelock.interlocking.proof.world import Hazard, World
 from routelock.interlocking.site import Line

@@ -1,6 +1,6 @@
 """A route that is given back sooner than its rules allow."""
 
-from routelock.interlocking.elements import Element
+from routelock.interlocking.elements import Destination, Element
 from routelock.interlocking.logic.circuit import Wire
 from routelock.interlocking.proof.watch import Watch
 from routelock.layout.ids import SectionId
@@ -16,6 +16,20 @@ class ReleaseWatch(Watch):
             self._destination_timer(element)
         for section, elements in in_section.items():
             self._passage(section, elements)
+        for end in self.site.ending:
+            self._swung_overlaps(end)
+
+    def _swung_overlaps(self, end: Destination) -> None:
+        """The point may fail to start, so the old overlap stays until the new one is detected."""
+        c, w, names = self.c, self.w, self.site.overlaps[end]
+        for old in names:
+            hinges = {new: hinge for new in names if (hinge := w.hinge(end, old, new))}
+            if hinges:
+                arrived = c.any(w.selected(end, new) & self.sound(x) for new, x in hinges.items())
+                held, locked = w.claims(end, old), w.destination(end)
+                dropped = c.all((held, locked, c.later(locked & ~held), ~arrived))
+                words = f"overlap {old} is given up before the point has swung"
+                self.never("early release", words, self.site.ending[end][0].steps[-1].cell, dropped)
 
     def _destination_timer(self, last: Element) -> None:
         """The train is taken to have stopped when it runs out, so it must not start early."""

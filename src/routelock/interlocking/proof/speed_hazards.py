@@ -1,39 +1,16 @@
 """An aspect that lets a train run too fast. The aspect table is read as the signals read it."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from routelock.interlocking.elements import Way
-from routelock.interlocking.ground import Step
 from routelock.interlocking.logic.circuit import Wire
+from routelock.interlocking.proof.limits import Limits
 from routelock.interlocking.proof.watch import Watch
-from routelock.interlocking.site import Site
 from routelock.layout.ids import SignalId
-from routelock.layout.speeds import Speeds
 from routelock.plan.dependencies import Aspect
 
 _FALLBACKS = ("any", "unknown", "stop")  # the rows that serve where the right one is missing
-
-
-class Limits:
-    """The layout's speed limits along the steps of the model."""
-
-    def __init__(self, site: Site) -> None:
-        self.layout = site.layout
-        self.speeds = Speeds(site.layout, site.plan.sections)
-
-    def run_s(self, steps: Iterable[Step]) -> float:
-        """The least time in which a train runs over them."""
-        pieces = (p for step in steps if step.stretch for p in self.speeds.profile(step.stretch))
-        return sum(length_mm / 1000 / (speed_kmh / 3.6) for length_mm, speed_kmh in pieces)
-
-    def signalled_kmh(self, steps: Sequence[Step]) -> float:
-        """The most that a signal may show for them. Endless where the line speed is safe."""
-        legs = (step.passage.speed_kmh for step in steps if step.passage)
-        limit_kmh = min((speed for speed in legs if speed), default=math.inf)
-        tracks = (self.layout.tracks[step.stretch.track] for step in steps if step.stretch)
-        line_kmh = max((track.speed_kmh or 0 for track in tracks), default=0)
-        return limit_kmh if limit_kmh < line_kmh else math.inf
 
 
 def _kmh(word: str) -> float:
@@ -88,25 +65,27 @@ class SpeedWatch(Watch):
 
     def _main_signal(self, ways: list[Way], rows: dict[str, Aspect]) -> None:
         start, end = ways[0].route.start, ways[-1].route.end
-        steps = [step for way in ways for step in way.steps]
-        limit_kmh = self.limits.signalled_kmh(steps)
+        cell = ways[0].steps[0].cell
+        limit_kmh = self.limits.signalled_kmh(ways)
         for state in self._states(end):
             row = next((rows[key] for key in (state, *_FALLBACKS) if key in rows), None)
             if row is None or not _kmh(row.shows):
                 continue
             if _kmh(row.shows) > limit_kmh:
                 words = _too_fast(ways[0], row.shows, limit_kmh)
-            elif _kmh(row.announces) > _kmh(state) and not self._has_distant(start, steps):
+            elif _kmh(row.announces) > _kmh(state) and not self._has_distant(ways):
                 words = f"signal {start} announces {row.announces} while {end} shows {state}"
             else:
                 continue
-            self.never("speed", words, steps[0].cell, self._shown(ways) & self._shows(end, state))
+            self.never("speed", words, cell, self._shown(ways) & self._shows(end, state))
 
-    def _has_distant(self, start: SignalId, steps: list[Step]) -> bool:
+    def _has_distant(self, ways: list[Way]) -> bool:
         """4.5.27-K: then it is the distant that announces the next signal."""
-        signals = self.site.layout.signals
-        beside = self.ground.plain_behind(start)[:2]
-        return any(signals[s].type == "distant" for step in (*beside, *steps) for s in step.signals)
+        layout, end = self.site.layout, ways[-1].route.end
+        start = layout.signals[ways[0].route.start].spot
+        passed = [layout.signals[s] for way in ways for step in way.steps for s in step.signals]
+        passed += [signal for signal in layout.signals_on[start.track] if signal.spot == start]
+        return any(each.type == "distant" and each.announces in (None, end) for each in passed)
 
     def _without_a_row(self, way: Way) -> None:
         """Then the signal shows the route's own speed. A plan may give neither, and say so."""
@@ -118,7 +97,7 @@ class SpeedWatch(Watch):
         if route.speed_kmh is None and "aspects" in self.site.plan.left_out:
             return
         shows = f"{route.speed_kmh:g}" if route.speed_kmh else "max"
-        if _kmh(shows) > (limit_kmh := self.limits.signalled_kmh(way.steps)):
+        if _kmh(shows) > (limit_kmh := self.limits.signalled_kmh([way])):
             words = _too_fast(way, shows, limit_kmh)
             self.never("speed", words, way.steps[0].cell, self._shown([way]))
 

@@ -122,11 +122,11 @@ class Aspects:
         state = self._next_shows(ways[-1].route.end, depth)
         rows = self._rows.get(tuple(each.id for each in ways), {})
         row = next((rows[key] for key in (state, "any", "unknown", "stop") if key in rows), None)
-        shown = (
-            Shown(row.shows, row.announces, row.lamps)
-            if row
-            else Shown(f"{way.route.speed_kmh:g}" if way.route.speed_kmh else "max", state)
-        )
+        if row:
+            shown = Shown(row.shows, row.announces, row.lamps)
+        else:
+            speeds = [each.route.speed_kmh for each in ways if each.route.speed_kmh]
+            shown = Shown(f"{min(speeds):g}" if speeds else "max", state)
         return self._with_lamps(name, shown) if visible else shown
 
     def _with_lamps(self, name: SignalId, shown: Shown) -> Shown | None:
