@@ -18,6 +18,7 @@ from routelock.interlocking.equations.compile import Logic
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.proof.fitting import Fitted, fitted
 from routelock.interlocking.proof.liveness import dead_routes
+from routelock.interlocking.proof.neighbourhood import lacks_detector
 from routelock.interlocking.proof.own_tail import own_tail_note
 from routelock.interlocking.proof.playback import Playback
 from routelock.interlocking.proof.verdict import USUAL_EFFORT, Effort, Model, Verdict
@@ -93,7 +94,7 @@ def _route_findings(site: Site, unworkable: list[tuple[str, str]]) -> Iterator[F
     for name in site.empty_routes:
         yield Finding("note", "dead-route", f"route {name}", "it has no length")
     for signal, ways in site.starting.items():
-        if site.ground.berth(signal) in ways[0].route.sections:
+        if lacks_detector(site, ways[0]):
             message = "it has no detector, so it cannot clear for a train that waits at it"
             yield Finding("note", "no-detector", f"signal {signal}", message)
 

@@ -16,6 +16,7 @@ from routelock.interlocking.proof.claims import Claim
 from routelock.interlocking.proof.induction import Doubt
 from routelock.interlocking.proof.neighbourhood import (
     events_about,
+    lacks_detector,
     ways_adjoining,
     ways_named,
     ways_near,
@@ -119,10 +120,20 @@ class BoundedCheck:
             named = ways_named(doubt, near)
             likely = tuple(dict.fromkeys([*named, *near, *ways_adjoining(self.world, near)]))
             long_mode = ("long mode",) in doubt.state
-            few[_Scene(_in_order((named or near)[:_FEW_ROUTES]), True, long_mode)] = None
+            few[_Scene(self._with_feeders((named or near)[:_FEW_ROUTES]), True, long_mode)] = None
             many[_Scene(_in_order(likely[:_MANY_ROUTES]), False, long_mode)] = None
         for everyday, depth in _ROUNDS:
             yield from ((scene, depth) for scene in (few if everyday else many))
+
+    def _with_feeders(self, ways: Sequence[Way]) -> tuple[Way, ...]:
+        """No train can wait at a signal that lacks a detector. It must come by the route before."""
+        site = self.world.site
+        found = dict.fromkeys(ways)
+        for way in ways:
+            feeders = site.ending.get((way.route.start, way.route.kind))
+            if feeders and lacks_detector(site, way):
+                found[min(feeders, key=lambda feeder: len(feeder.steps))] = None
+        return _in_order(list(found))
 
     def _openings(self, scene: _Scene) -> Iterator[list[Name]]:
         """A train waits at each route's signal; or one has set off, and none waits in the way."""

@@ -8,8 +8,7 @@ from routelock.base.units import natural
 from routelock.interlocking.elements import Way
 from routelock.interlocking.proof.claims import Claim
 from routelock.interlocking.proof.induction import Doubt
-from routelock.interlocking.proof.neighbourhood import ways_named, ways_near
-from routelock.interlocking.proof.story import in_words
+from routelock.interlocking.proof.neighbourhood import lacks_detector, ways_named, ways_near
 from routelock.interlocking.proof.world import World
 
 
@@ -20,15 +19,13 @@ class OpenQuestion:
     place: str  # "signal V1" or "section S-2"
     routes: tuple[str, ...]
     signals: tuple[str, ...]  # where those routes start and end
-    triggers: tuple[str, ...]  # the events that may make a claim false
     claims: tuple[str, ...]
 
     def __str__(self) -> str:
         about = f"routes {', '.join(self.routes)}" if self.routes else "vehicles"
         if self.signals:
             about += f" (signals {', '.join(self.signals)})"
-        when = f" when {', or '.join(self.triggers)}" if self.triggers else ""
-        return f"{about} are not shown to be safe here{when}"
+        return f"{about} are not shown to be safe here"
 
 
 def open_questions(
@@ -60,7 +57,6 @@ def _question(world: World, place: str, doubts: Sequence[Doubt]) -> OpenQuestion
         place,
         routes=tuple(sorted({way.id for way in ways if not way.from_line}, key=natural)),
         signals=tuple(sorted(ends & world.site.layout.signals.keys(), key=natural)),
-        triggers=tuple(dict.fromkeys(in_words(doubt.event) for doubt in doubts if doubt.event)),
         claims=tuple(dict.fromkeys(_plainly(world, doubt.words) for doubt in doubts)),
     )
 
@@ -83,7 +79,7 @@ def remedies(world: World, questions: Sequence[OpenQuestion]) -> Iterator[str]:
     undetected = [
         name
         for name, ways in site.starting.items()
-        if name in named and site.ground.berth(name) in ways[0].route.sections
+        if name in named and lacks_detector(site, ways[0])
     ]
     if undetected:
         yield f"Draw a detector at signal {', '.join(undetected)}, or pass --add-detectors."

@@ -16,7 +16,8 @@ from routelock.interlocking.proof.claims import Claim
 from routelock.layout.ids import SectionId
 
 _MOST_CONFLICTS = 200_000  # for one question
-_REACHES = (1, 3, 12, None)  # in sections
+_REACHES = (1, 3, 12)  # in sections
+COST_OF_A_GATE = 30  # writing one takes about as long as so many of a solver's propagations
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class Doubt:
 def goal_of(claim: Claim) -> Wire:
     """What must follow from the invariants: that an invariant holds in the next cycle too."""
     return claim.wire.circuit.later(claim.wire) if claim.kind == "invariant" else claim.wire
+
+
+def _in_order(claims: Sequence[Claim]) -> list[Claim]:
+    """Lemmas first, each after those that it may lean on."""
+    return sorted(claims, key=lambda claim: (claim.kind != "lemma", claim.rank))
 
 
 class _Sat:
@@ -89,6 +95,7 @@ class Induction:
             name: [] for name in self.world.site.plan.sections
         }
         self.claims = claims
+        self.spent = 0  # by this process, in propagations
         self._numbers = {id(claim): number for number, claim in enumerate(claims)}
         for number, claim in enumerate(claims):
             self.at.setdefault(claim.place.name, []).append(claim)
@@ -104,18 +111,30 @@ class Induction:
             self._beside[cell.section].update(other.section for other in others)
 
     def doubts(self, place: str) -> list[Doubt]:
-        open_ = sorted(self.at[place], key=lambda claim: (claim.kind != "lemma", claim.rank))
-        near = {section for claim in open_ for section in claim.place.sections}
+        left, _ = self.check_nearby(place, _REACHES)
+        return self.check_with_all(left)
+
+    def check_nearby(
+        self, place: str, reaches: Sequence[int]
+    ) -> tuple[list[Claim], set[SectionId]]:
+        """The claims of a place that its neighbours do not show, and the sections looked at."""
+        left = _in_order(self.at[place])
+        near = {section for claim in left for section in claim.place.sections}
         done = 0
-        for reach in _REACHES:
-            for _ in range(done, reach or 0):
-                near = near.union(*(self._beside[section] for section in near))
-            done, near = reach or 0, near if reach else set(self._serving)
-            whole = len(near) == len(self._serving)
-            failed = list(self._ask(open_, near, whole))
-            open_ = [claim for claim, _ in failed]
-            if whole or not failed:
+        for reach in reaches:
+            wider = near
+            for _ in range(done, reach):
+                wider = wider.union(*(self._beside[section] for section in wider))
+            if not left or len(wider) == len(self._serving):
                 break
+            near = wider
+            done = reach
+            left = [claim for claim, _ in self._ask(left, near, whole=False)]
+        return left, near
+
+    def check_with_all(self, claims: Sequence[Claim]) -> list[Doubt]:
+        """Ask with the invariants of the whole station."""
+        failed = self._ask(_in_order(claims), set(self._serving), whole=True) if claims else ()
         return [doubt for _, doubt in failed if doubt]
 
     def _ask(
@@ -142,6 +161,7 @@ class Induction:
             else:
                 words = f"{claim.words} (the solver gave up)"
                 yield claim, Doubt(self._numbers[id(claim)], words, claim.place.sections)
+        self.spent += COST_OF_A_GATE * len(sat.numbers) + sat.solver.accum_stats()["propagations"]
         sat.solver.delete()
 
     def _doubt(self, sat: _Sat, claim: Claim) -> Doubt:

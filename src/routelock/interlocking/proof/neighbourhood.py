@@ -7,6 +7,7 @@ from routelock.interlocking.ground import Step
 from routelock.interlocking.logic.circuit import Name
 from routelock.interlocking.proof.induction import Doubt
 from routelock.interlocking.proof.world import World
+from routelock.interlocking.site import Site
 from routelock.layout.ids import SignalId
 
 # What happens on a day with no fault, no change of mind, and no train that stops short.
@@ -19,6 +20,11 @@ _EVERYDAY = (
 def reach_of(world: World, way: Way) -> list[Step]:
     """Where a move on this route can get to, with its overrun."""
     return [*way.steps, *(each.step for each in world.overruns.get(way.destination, ()))]
+
+
+def lacks_detector(site: Site, way: Way) -> bool:
+    """A train that waits at the route's signal is then in the route, and keeps the signal at stop."""
+    return site.ground.berth(way.route.start) in way.route.sections
 
 
 def ways_near(world: World, doubt: Doubt) -> list[Way]:

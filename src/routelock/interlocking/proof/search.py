@@ -10,7 +10,7 @@ from routelock.interlocking.elements import Way
 from routelock.interlocking.ground import Cell, Step
 from routelock.interlocking.logic.circuit import Name, Wire
 from routelock.interlocking.proof.induction import Doubt
-from routelock.interlocking.proof.neighbourhood import ways_named, ways_near
+from routelock.interlocking.proof.neighbourhood import lacks_detector, ways_named, ways_near
 from routelock.interlocking.proof.playback import SETTLING, Playback
 from routelock.interlocking.proof.upsets import Upsets
 from routelock.layout.ids import Kind, Lock, SignalId, opposite
@@ -76,7 +76,7 @@ class Search:
         self.run.restart()
         if long_mode:
             self.run.do("long mode")
-        for way in ways:
+        for way in (way for way in ways if not lacks_detector(self.site, way)):
             for step in self.world.ground.before.get(way.route.start, [])[:1]:
                 self.run.do("place", step.cell.name)
         if first:

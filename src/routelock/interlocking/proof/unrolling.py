@@ -7,12 +7,12 @@ from pysat.solvers import Solver
 
 from routelock.interlocking.logic.circuit import Circuit, Name, Wire
 from routelock.interlocking.logic.machine import Machine
+from routelock.interlocking.proof.induction import COST_OF_A_GATE
 from routelock.interlocking.proof.playback import IDLE, IDLE_BEFORE_START, events_of
 from routelock.interlocking.proof.world import BEFORE_START, World
 
 _FALSE, _TRUE = 1, -1  # the solver's first variable is false
 _CONFLICTS_AT_A_TIME = 1000
-_COST_OF_A_GATE = 30  # writing one takes about as long as so many of the solver's propagations
 
 
 @dataclass
@@ -38,8 +38,8 @@ class Unrolling:
         """
         roots = [goal, *given, *self.world.inputs]
         fixed, gates = _simplified(self.c, self._start, self._barred, roots)
-        self.work.left -= _COST_OF_A_GATE * len(fixed)
-        cost = _COST_OF_A_GATE * len(gates) * depth
+        self.work.left -= COST_OF_A_GATE * len(fixed)
+        cost = COST_OF_A_GATE * len(gates) * depth
         if fixed.get(goal.literal >> 1) == bool(goal.literal & 1) or cost > self.work.left:
             return None
         self.work.left -= cost

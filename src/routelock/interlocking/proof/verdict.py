@@ -131,7 +131,7 @@ class _Attempt:
         self.tried.append("The induction does not close, and a seeded search found no unsafe run.")
 
         self.announce("Proving without the claims that fail")
-        rest = pruned(self.model.authority, self.claims, self.doubts, self.workers)
+        rest = pruned(self.model.authority, self.claims, self.doubts)
         if rest.safe:
             return self._proved("induction")
 
