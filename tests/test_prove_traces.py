@@ -8,11 +8,11 @@ from support.running import command
 
 
 def test_a_train_that_meets_its_own_tail_is_told_with_its_greatest_length(tmp_path):
-    """The loop is 5,000 m long, and the clearance marks lie 40 m into each end of it."""
+    """The signal stands 4,880 m into the loop, and the clearance mark 40 m into it."""
     layout, trace = CASES / "balloon.yaml", tmp_path / "trace.json"
     for done in (run_prove(layout, "--trace", trace), run_prove(layout, "--replay", trace)):
         assert done.code == 1 and done.verdict.startswith("REFUTED")
-        assert "same train's own tail" in done.verdict and "shorter than 4920 m" in done.verdict
+        assert "same train's own tail" in done.verdict and "shorter than 4840 m" in done.verdict
 
 
 def test_a_released_trace_still_refutes_released_tables_and_blames_no_tail():

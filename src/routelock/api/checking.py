@@ -77,7 +77,7 @@ def _check_plan(source: Source, layout: Path, plan_path: Path, chosen: AnyPath |
     if assumes_detectors:
         message = "a detector wherever the plan's sections part"
         findings.append(Finding("note", "assumed", "sections", message))
-    left_out = [*_parts_left_out(plan), *reservations(plan, assumes_detectors)]
+    left_out = [*parts_left_out(plan), *reservations(plan, assumes_detectors)]
     tables = "the tables that it has" if plan.left_out - OPTIONAL_TABLES else "every table"
     folder = plan_path.parent / "tables"
     if sound and folder.is_dir():
@@ -114,7 +114,7 @@ def _assumes_detectors(source: Source, rulebook: Rulebook, plan: Plan) -> bool:
     return any(ground.borders_without_detector())
 
 
-def _parts_left_out(plan: Plan) -> Iterator[str]:
+def parts_left_out(plan: Plan) -> Iterator[str]:
     parts = sorted(plan.left_out - {"origin", "findings"})
     if any(route.speed_kmh is None or route.length_mm is None for route in plan.routes):
         parts.append("speeds or lengths of routes")

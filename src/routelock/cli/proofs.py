@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from routelock.api.assumptions import assumes_detectors
+from routelock.api.checking import parts_left_out
 from routelock.api.proving import Proof, Replay
 from routelock.base.findings import Finding, some
 from routelock.cli.summary import say
@@ -60,7 +61,7 @@ def of_proof(proof: Proof) -> None:
         _not_shown(verdict)
     for finding in proof.remarks:
         _line(str(finding))
-    _line(verdict_line(proof))
+    _line(" ".join([verdict_line(proof), *parts_left_out(proof.subject.plan)]))
 
 
 def _shown(proof: Proof) -> None:

@@ -23,7 +23,7 @@ def reach_of(world: World, way: Way) -> list[Step]:
 
 
 def lacks_detector(site: Site, way: Way) -> bool:
-    """A train that waits at the route's signal is then in the route, and keeps the signal at stop."""
+    """A train that waits at its signal is then in the route, and keeps the signal at stop."""
     return site.ground.berth(way.route.start) in way.route.sections
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from routelock.base.units import metres
 from routelock.interlocking.ground import Cell, Step
@@ -38,10 +39,10 @@ def own_tail_note(playback: Playback, events: Sequence[Name]) -> str:
     front = _visit_behind(ahead[0], visits) if ahead else None
     if not front or not hit or not all(visits.get(cell) in front.trail() for cell in hit):
         return ""
-    path = [*(visit.step for visit in front.trail()), *ahead]
+    room_mm = _room_mm([visit.step for visit in front.trail()], ahead)
     return (
         "That vehicle is the same train's own tail: a train on this way must be shorter than "
-        f"{metres(_shortest_loop_mm(path))} m."
+        f"{metres(room_mm)} m."
     )
 
 
@@ -77,11 +78,8 @@ def _last_steps(playback: Playback, event: Name, cell: Cell) -> list[Step]:
     return overruns[int(event[3])].path
 
 
-def _shortest_loop_mm(path: Sequence[Step]) -> int:
-    """The least run from leaving a cell to coming on to one that fouls it."""
-    return min(
-        sum(step.length_mm for step in path[left + 1 : entered])
-        for entered in range(len(path))
-        for left in range(entered)
-        if path[left].cell in path[entered].cell.fouls
-    )
+def _room_mm(trail: Sequence[Step], ahead: Sequence[Step]) -> int:
+    """How much of the trail lies past the last of its cells that the steps ahead foul."""
+    fouled = {cell for step in ahead for cell in step.cell.fouls}
+    clear = takewhile(lambda step: step.cell not in fouled, reversed(trail))
+    return sum(step.length_mm for step in clear)
