@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import zip_longest
 from pathlib import Path
@@ -73,23 +73,37 @@ def replayed(logic: Logic, events: list[Event], last_ms: int) -> Console:
     return console
 
 
-def first_difference(
-    site: Site, path: Path, number: int | None
-) -> tuple[int, tuple[Event | None, Event | None] | None]:
-    """Replay a run, by default the last. Returns how many events, and the first that differs."""
+@dataclass(frozen=True)
+class Replay:
+    """What a run's inputs give when they are played again."""
+
+    events: int
+    differing: tuple[Event | None, Event | None] | None  # the first: as logged, and now
+    same_tables: bool
+
+
+def replay_run(site: Site, path: Path, number: int | None) -> Replay:
+    """By default the last run.
+
+    A later release may design the same station a little otherwise. Its log still replays, so long
+    as the events come out the same.
+    """
     recorder = Recorder(path, write=False)
     runs = [run for run in recorder.runs() if number in (None, run.number)]
     if not runs:
         raise refuse(path, "holds no such run", "List its events to see the runs' numbers.")
-    if runs[-1].tables_sha256 != tables_sha256(site):
-        raise refuse(
-            path,
-            f"run {runs[-1].number} was made under other tables",
-            "Give its own layout or plan.",
-        )
-    events = [each.event for each in recorder.search(run=runs[-1].number)]
+    run = runs[-1]
+    same_tables = run.tables_sha256 == tables_sha256(site)
+    mend = "Give its own layout, or its plan with --plan."
+    other_tables = refuse(path, f"run {run.number} was made under other tables", mend)
+    if not same_tables and run.station != site.layout.name:
+        raise other_tables
+    events = [each.event for each in recorder.search(run=run.number)]
     console = replayed(Logic(site), events, events[-1].ms if events else 0)
     again = [each.event for each in console.journal.recorder.search()]
     # A process that was killed may not have written all that followed its last input.
     pairs = zip_longest(events, again[: len(events)])
-    return len(events), next((pair for pair in pairs if pair[0] != pair[1]), None)
+    differing = next((pair for pair in pairs if pair[0] != pair[1]), None)
+    if differing and not same_tables:
+        raise other_tables
+    return Replay(len(events), differing, same_tables)

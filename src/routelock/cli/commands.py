@@ -327,12 +327,13 @@ def log(
 
     if replay:
         site = subjects.load_subject(replay, plan, rulebook, Options()).site
-        count, differing = running.first_difference(site, file, run)
-        say(
-            f"The replay differs. Logged: {differing[0]}. Now: {differing[1]}."
-            if differing
-            else f"The replay gives the same {count:,} events."
-        )
+        played = running.replay_run(site, file, run)
+        if differing := played.differing:
+            say(f"The replay differs. Logged: {differing[0]}. Now: {differing[1]}.")
+        else:
+            say(f"The replay gives the same {played.events:,} events.")
+        if not played.same_tables:
+            say("The tables are not those of the run. Give its plan with --plan to use them.")
         raise typer.Exit(int(bool(differing)))
     found = running.searched(file, search, group, run, since, until)
     if out:
