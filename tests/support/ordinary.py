@@ -176,7 +176,24 @@ class _Station:
             data.setdefault(collection, {})[name] = fields
         if self.maybe("steep approaches", 0.15):
             data["tracks"]["t1_0"]["gradient"] = -15
+        if self.maybe("drawn detectors", 0.5):
+            data["detectors"] = {
+                f"d{count}": {"track": track, "at": at}
+                for count, (track, at) in enumerate(self.detectors(data))
+            }
         return data
+
+    def detectors(self, data):
+        """At each signal or a little off it, and half way along each track that has none."""
+        places = []
+        for signal in data["signals"].values():
+            beyond = self.chance.choice([0, 0, -1, 3])
+            forward = signal["facing"] == "forward"
+            places.append((signal["track"], signal["at"] + (beyond if forward else -beyond)))
+        for name, track in data["tracks"].items():
+            if name not in dict(places):
+                places.append((name, track["length"] // 2))
+        return places
 
 
 def ordinary_station(seed):
