@@ -10,7 +10,7 @@ from routelock.api.subjects import Subject
 from routelock.base.findings import Finding, assumed, by_severity, some
 from routelock.check.ground import Ground
 from routelock.check.verdict import check
-from routelock.interlocking.proof.open_flanks import open_flanks
+from routelock.interlocking.proof.open_flanks import open_flanks, sand_drags
 from routelock.interlocking.site import Site
 from routelock.plan.model import Plan
 
@@ -43,12 +43,21 @@ def assumes_detectors(subject: Subject) -> bool:
 
 
 def _open_flanks(site: Site) -> Iterator[Finding]:
+    """Each is an exception, but for a sand drag that the layout declares to need no guard."""
     stated = [finding for finding in site.plan.findings if finding.rule == "open-flank"]
-    yield from (replace(finding, severity="warning") for finding in stated)
+    found = [replace(finding, severity="warning") for finding in stated]
     known = {finding.object for finding in stated}
     for leg, routes in open_flanks(site).items():
         if leg not in known:
-            yield Finding("warning", "open-flank", leg, f"nothing guards it for {some(routes)}")
+            message = f"nothing guards it for {some(routes)}"
+            found.append(Finding("warning", "open-flank", leg, message))
+    drags = sand_drags(site)
+    for finding in found:
+        if finding.object in drags:
+            message = "the layout switches its search off, and no route leads into the dead end"
+            yield Finding("note", "sand-drag", finding.object, message)
+        else:
+            yield finding
 
 
 def _route_list(plan: Plan) -> Iterator[Finding]:

@@ -67,7 +67,8 @@ def of_proof(proof: Proof) -> None:
 def _shown(proof: Proof) -> None:
     proviso = ", so far as the exceptions below allow" if proof.exceptions else ""
     say(f"Shown for any number of trains ({proof.verdict.claims:,} claims checked){proviso}:")
-    open_legs = _objects_by_rule(proof.exceptions).get("open-flank")
+    remarks = _objects_by_rule(proof.remarks)
+    open_legs = [*remarks.get("open-flank", ()), *remarks.get("sand-drag", ())]
     for kind, words in PROPERTIES.items():
         but = f", except the open {', '.join(open_legs)}" if open_legs and "flank" in kind else ""
         _line(f"  - {words}{but}")
@@ -100,6 +101,8 @@ def verdict_line(proof: Proof) -> str:
     terms = _under(proof.subject.site.rulebook)
     if assumes_detectors(proof.subject):
         terms += ", with the assumed detectors"
+    if drags := _objects_by_rule(proof.remarks).get("sand-drag"):
+        terms += f", with the dead end behind {some(drags, _MOST_OBJECTS)} taken as empty"
     exceptions = "; ".join(
         f"{rule} ({some(names, _MOST_OBJECTS)})"
         for rule, names in _objects_by_rule(proof.exceptions).items()

@@ -21,6 +21,25 @@ def open_flanks(site: Site) -> dict[str, list[str]]:
     return {leg: list(routes) for leg, routes in routes_of.items()}
 
 
+def sand_drags(site: Site) -> list[str]:
+    """The legs whose search the layout switches off, and which lead only to unused dead ends.
+
+    No route brings a vehicle there, so the designer's word contradicts nothing in the plan.
+    """
+    used = {step.cell for way in site.ways.values() for step in way.steps}
+    found = []
+    for node in site.layout.nodes.values():
+        for name in (name for name, setting in node.flank.items() if not setting.search):
+            behind = [site.ground.arriving(Port(node.id, name))]
+            for step in behind:
+                behind += [further for further in step.back if further not in behind]
+            ends = [s.stretch.turned() for s in behind if s.stretch and not s.back]
+            kinds = {site.layout.nodes[site.layout.port_ahead(end).node].type for end in ends}
+            if kinds == {"buffer"} and used.isdisjoint(step.cell for step in behind):
+                found.append(str(Port(node.id, name)))
+    return found
+
+
 def _open_legs(site: Site, way: Way) -> Iterator[Port]:
     locks = {*way.route.firm_locks, *way.route.flank.passable.items()}
     for step in way.steps:
