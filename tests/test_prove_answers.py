@@ -16,13 +16,14 @@ from routelock.interlocking.proof.playback import CYCLE_BY_CYCLE, MARKS, Playbac
 from routelock.interlocking.proof.verdict import Effort, Model
 from routelock.interlocking.proof.world import Hazard
 from support.bench import example, subject
-from support.files import saved
+from support.files import plan_from, saved
 from support.mutants import mutants
 from support.proving import CASES, RELEASE, guarded_junction, run_prove
 from support.running import plan_of
 
 BOUNDED_ONLY = Effort(tries=0, abc_seconds=0)
 ABC_ONLY = Effort(tries=0, work=0)
+ABC_UNHURRIED = Effort(tries=0, work=0, abc_seconds=600)
 NO_EFFORT = Effort(tries=0, work=0, abc_seconds=0)
 
 needs_abc = pytest.mark.skipif(
@@ -42,10 +43,20 @@ def junction_with_a_loose_point():
     return subject(data, plan=next(p for sort, _, p in mutants(plan_of(data)) if sort == "point"))
 
 
+def released_overlaps(tmp_path, layout):
+    """The released plan with today's aspects, so that a wrong speed is not found first."""
+    plan = json.loads((RELEASE / f"{layout.stem}.plan.json").read_text("utf-8"))
+    plan["aspects"] = plan_from(layout, tmp_path / "today")["aspects"]
+    return saved(tmp_path, plan, "plan.json")
+
+
 @pytest.mark.thorough
-@pytest.mark.parametrize("name", ["trap-point", "loop-with-siding"])
-def test_two_overruns_that_meet_under_released_tables_are_found_without_abc(tmp_path, name):
-    files = CASES / f"{name}.yaml", "--plan", RELEASE / f"{name}.plan.json"
+@pytest.mark.parametrize(
+    "layout",
+    [CASES / "trap-point.yaml", CASES / "loop-with-siding.yaml", RELEASE / "junction.yaml"],
+)
+def test_the_released_overlaps_are_refuted_without_abc(tmp_path, layout):
+    files = layout, "--plan", released_overlaps(tmp_path, layout)
     done = run_prove(*files, "--abc-seconds", 0, "--trace", tmp_path / "trace.json")
     assert done.code == 1 and done.verdict.startswith("REFUTED") and "overruns" in done.verdict
     again = run_prove(*files, "--replay", tmp_path / "trace.json")
@@ -54,13 +65,20 @@ def test_two_overruns_that_meet_under_released_tables_are_found_without_abc(tmp_
 
 
 @pytest.mark.thorough
-@needs_abc
-def test_abc_finds_them_too():
-    plan = RELEASE / "loop-with-siding.plan.json"
-    own = load_subject(CASES / "loop-with-siding.yaml", plan, None, Options())
-    verdict = model_of(own).prove(effort=Effort(tries=0, work=0, abc_seconds=600))
-    assert (verdict.result, verdict.method) == ("refuted", "ABC's pdr")
-    assert replayed(own, verdict.trace) == verdict.hazard
+@pytest.mark.parametrize(
+    "name, effort, method",
+    [
+        ("trap-point", BOUNDED_ONLY, "bounded model checking"),
+        ("loop-with-siding", BOUNDED_ONLY, "bounded model checking"),
+        pytest.param("loop-with-siding", ABC_UNHURRIED, "ABC's pdr", marks=needs_abc),
+    ],
+)
+def test_each_model_checker_refutes_them_by_itself(tmp_path, name, effort, method):
+    layout = CASES / f"{name}.yaml"
+    own = load_subject(layout, released_overlaps(tmp_path, layout), None, Options())
+    verdict = model_of(own).prove(effort=effort)
+    assert (verdict.result, verdict.method) == ("refuted", method)
+    assert "overruns" in verdict.hazard and replayed(own, verdict.trace) == verdict.hazard
 
 
 @pytest.mark.thorough

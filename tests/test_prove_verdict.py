@@ -4,11 +4,13 @@ import csv
 
 import pytest
 
+from routelock.interlocking.equations.signals import Signals
 from routelock.interlocking.proof.verdict import ASSUMPTIONS
 from support.bench import example
 from support.files import plan_from, saved
 from support.proving import CASES, RELEASE, guarded_junction, run_prove
-from support.running import ROOT, command, load, route, shared
+from support.running import ROOT, command, load, route, rules, shared
+from support.stations import Sketch
 
 OPEN_FLANK = CASES / "open-flank.yaml"
 
@@ -113,6 +115,7 @@ def test_exceptions_are_named_under_a_refutation_too(tmp_path):
     assert done.verdict.startswith("REFUTED under rulebook mav") and "1.right" in done.verdict
 
 
+@pytest.mark.thorough
 def test_a_batch_does_not_call_an_excepted_proof_clean(tmp_path):
     (tmp_path / "in").mkdir()
     data = guarded_junction()
@@ -147,3 +150,55 @@ def test_the_manual_gives_the_assumptions_that_the_command_prints():
     assert listed == list(ASSUMPTIONS)
     printed = run_prove(OPEN_FLANK).text
     assert all(words in printed for words in listed)
+
+
+def without_warnings(tmp_path, layout, **options):
+    plan = plan_from(layout, tmp_path / "out", **options)
+    kept = [row for row in plan["findings"] if not row["rule"].startswith("short-")]
+    return saved(tmp_path, plan | {"findings": kept}, "plan.json")
+
+
+@pytest.mark.parametrize("name", ["crossing-near-edge", "late-strike-in"])
+def test_a_crossing_that_warns_too_late_is_named_whatever_the_plan_says(tmp_path, name):
+    layout = CASES / f"{name}.yaml"
+    done = run_prove(layout, "--plan", without_warnings(tmp_path, layout))
+    assert done.code == 1 and "short-warning (level crossing X)" in done.verdict
+
+
+@pytest.mark.parametrize("seconds, short", [(19, True), (20, False)])
+def test_a_withdrawal_time_too_short_to_stop_in_is_named(tmp_path, seconds, short):
+    """From 72 km/h, the 1 m/s2 of rulebook hev take 20 s."""
+    settings = rules("hev", withdrawal__train=seconds).model_dump(mode="json")
+    rulebook = saved(tmp_path, settings, "rules.json")
+    layout = saved(tmp_path, Sketch(1, speed=72).east("A", 0, 1000).done())
+    plan = without_warnings(tmp_path, layout, rulebook=rulebook)
+    done = run_prove(layout, "--plan", plan, "--rulebook", rulebook)
+    assert ("short-timer (signal A)" in done.verdict) == short
+    assert done.code == int(short)
+
+
+def test_a_route_that_cannot_be_worked_is_named(monkeypatch, tmp_path):
+    monkeypatch.setattr(Signals, "fit", lambda signals, way: signals.c.false)
+    done = run_prove(saved(tmp_path, guarded_junction()))
+    assert done.code == 1 and "dead-route (route A-East, route B-East" in done.verdict
+
+
+def test_every_route_of_a_ring_without_detectors_works():
+    done = run_prove(CASES / "ring.yaml")
+    assert done.code == 0 and "4 of 4 routes" in done.text
+
+
+def test_a_plan_whose_routes_are_all_deleted_is_not_simply_proved(tmp_path):
+    layout = saved(tmp_path, guarded_junction())
+    plan = {"format": 1, "sections": plan_from(layout, tmp_path)["sections"]}
+    plan |= {"routes": [], "overlaps": {}}
+    done = run_prove(layout, "--plan", saved(tmp_path, plan, "plan.json"))
+    assert done.code == 1 and "no-route (plan)" in done.verdict
+
+
+def test_the_tables_that_a_hand_made_plan_leaves_out_are_named_and_are_no_exception(tmp_path):
+    layout = saved(tmp_path, guarded_junction())
+    full = plan_from(layout, tmp_path)
+    plan = {key: full[key] for key in ("format", "sections", "routes", "overlaps")}
+    done = run_prove(layout, "--plan", saved(tmp_path, plan, "plan.json"))
+    assert done.code == 0 and "Not judged" in done.verdict and "releases" in done.verdict

@@ -10,6 +10,9 @@ from routelock.api.subjects import Subject
 from routelock.base.findings import Finding, assumed, by_severity, some
 from routelock.check.ground import Ground
 from routelock.check.verdict import check
+from routelock.design.dependencies.approach import approaches_of, short_timers
+from routelock.design.station import Station
+from routelock.design.steps import completed
 from routelock.interlocking.proof.open_flanks import open_flanks, sand_drags
 from routelock.interlocking.site import Site
 from routelock.plan.model import Plan
@@ -25,6 +28,7 @@ def decided(subject: Subject) -> tuple[Finding, ...]:
         *check(subject.layout, site.rulebook, subject.plan),
         *(f for f in plan.findings if f.severity == "error" or f.rule in _DESIGN_WARNINGS),
         *(f for f in plan.findings if f not in subject.plan.findings),
+        *_short_timers(subject),
         *_open_flanks(site),
         *_route_list(plan),
         *_detectors(subject),
@@ -40,6 +44,14 @@ def assumes_detectors(subject: Subject) -> bool:
     if not subject.layout.detectors:
         return True
     return subject.add_detectors and bool(_missing_detectors(subject))
+
+
+def _short_timers(subject: Subject) -> Iterator[Finding]:
+    """Worked out afresh, as a plan may have lost its findings, or never have had them."""
+    rulebook, plan = subject.site.rulebook, subject.plan
+    layout, _ = completed(subject.layout, rulebook, plan.origin.added_detectors)
+    station = Station(layout, rulebook)
+    return short_timers(station, approaches_of(station, plan.routes))
 
 
 def _open_flanks(site: Site) -> Iterator[Finding]:
