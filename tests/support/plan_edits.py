@@ -7,13 +7,47 @@ from collections.abc import Mapping
 from routelock.layout.ids import OPPOSITE
 from routelock.plan.model import Plan
 
-NOT_IN_THE_FILE = {"left_out"}
+NOT_IN_THE_FILE = {"left_out", "forward"}  # a piece of a section has no direction
+
+# Words for a reader, from which no lock, aspect or time is taken. docs/check.md lists them too.
+LABELS = {
+    "overlaps.id": "its key in the table is its id",
+    "overlaps.basis": "why it has its length, in words",
+    "overlaps.reasons": "why it has a lock, in words",
+    "composites.id": "a name",
+    "troughs.evidence": "the scores, in words",
+    "aspects.remark": "a remark",
+    "automatics.remark": "a remark",
+    "crossings.remark": "a remark",
+    "strike_ins.remark": "a remark",
+    "origin.name": "a name",
+    "origin.file": "a name",
+}
+# Reports on the layout and on the run, which the verdict line names as not worked out again.
+REPORTS = ("rule_checks", "comparisons", "findings")
+# What these say changes the verdict line, which tests/test_check_verdict.py reads.
+ON_THE_VERDICT_LINE = (
+    "origin.sha256",
+    "origin.version",
+    "origin.added_detectors",
+    "origin.rulebook",
+)
+TIMERS = {
+    *("releases.seconds", "approaches.occupied_delay", "approaches.sighted_delay"),
+    *("crossings.warning_time", "crossings.pre_flash", "crossings.changeover"),
+    *("strike_ins.signal_delay", "strike_ins.proved_delay", "strike_ins.start_delay"),
+    *("strike_ins.stagger", "run_ons.throw_time", "settings.seconds"),
+}
+
+
+def is_judged(field):
+    return not (field in LABELS or field in ON_THE_VERDICT_LINE or field.split(".")[0] in REPORTS)
 
 
 def _field_names(kind):
     if dataclasses.is_dataclass(kind):
         return [f.name for f in dataclasses.fields(kind) if f.name not in NOT_IN_THE_FILE]
-    return list(getattr(kind, "_fields", ()))
+    return [name for name in getattr(kind, "_fields", ()) if name not in NOT_IN_THE_FILE]
 
 
 def _record_in(hint):
@@ -24,14 +58,24 @@ def _record_in(hint):
 
 
 def all_fields(kind=Plan, prefix=""):
-    """Such as `routes.flank.points`. A table is a field too, beside those of its rows."""
+    """Each with its type: `routes.flank.points`, and `routes` itself beside those of its rows."""
     hints = typing.get_type_hints(kind)
     for name in _field_names(kind):
         record = _record_in(hints[name])
         if record is not hints[name]:
-            yield prefix + name
+            yield prefix + name, hints[name]
         if record:
             yield from all_fields(record, f"{prefix}{name}.")
+
+
+FIELDS = dict(all_fields())
+
+
+def _choices(hint):
+    """The words that the plan's reader accepts for a field, if it accepts only some."""
+    if typing.get_origin(hint) is typing.Literal:
+        return list(typing.get_args(hint))
+    return [word for inner in typing.get_args(hint) for word in _choices(inner)]
 
 
 def _items(thing):
@@ -74,13 +118,16 @@ def spoilt(field, value, others, chance):
         step = 1000 if field.endswith("_mm") else 1
         yield "raised", value + max(2 * abs(value), step)
         yield "lowered", value - max(abs(value) // 2, step)
+        if field in TIMERS:
+            yield from ((f"made {seconds} s", seconds) for seconds in (0, 600) if seconds != value)
     elif isinstance(value, str):
-        unlike = sorted({other for other in others if other != value})
+        unlike = sorted({*_choices(FIELDS[field]), *others} - {value})
         other = OPPOSITE.get(value) or (chance.choice(unlike) if unlike else f"{value}'")
         yield f"made {other}", other
     elif isinstance(value, Mapping):
         key = chance.choice(list(value))
-        yield f"without {key}", {k: v for k, v in value.items() if k != key}
+        if field != "routes.overlaps":  # the reader refuses a route that lacks a mode
+            yield f"without {key}", {k: v for k, v in value.items() if k != key}
         if isinstance(value[key], str):
             yield f"with {key} turned", {**value, key: OPPOSITE.get(value[key], "elsewhere")}
     else:
@@ -89,10 +136,17 @@ def spoilt(field, value, others, chance):
         yield f"without {name}", value[:place] + value[place + 1 :]
 
 
+def _of_another_method(plan, path):
+    """The figures of a method that was tried and not used describe no table of the plan."""
+    return path[0] == "figures" and len(path) > 2 and path[2] != plan.origin.overlaps
+
+
 def edits(plan, chance, each_field):
-    """Yields a field, the edit in words, and the plan, for so many places of each field."""
+    """Yields a field, the edit in words, and the plan, for so many places of each judged field."""
     by_field = {}
     for field, path, value in places(plan):
+        if not is_judged(field) or _of_another_method(plan, path):
+            continue
         by_field.setdefault(field, []).append((path, value))
     for field, found in by_field.items():
         others = [value for _, value in found if isinstance(value, str)]

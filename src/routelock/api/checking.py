@@ -78,6 +78,8 @@ def _check_plan(source: Source, layout: Path, plan_path: Path, chosen: AnyPath |
         message = "a detector wherever the plan's sections part"
         findings.append(Finding("note", "assumed", "sections", message))
     left_out = [*parts_left_out(plan), *reservations(plan, assumes_detectors)]
+    if warnings := sum(finding.severity == "warning" for finding in plan.findings):
+        left_out.append(f"Warnings among the plan's own findings: {warnings:,}.")
     tables = "the tables that it has" if plan.left_out - OPTIONAL_TABLES else "every table"
     folder = plan_path.parent / "tables"
     if sound and folder.is_dir():
@@ -86,7 +88,9 @@ def _check_plan(source: Source, layout: Path, plan_path: Path, chosen: AnyPath |
             tables += " and the printed conflicts"
         else:
             left_out.append("The tables beside the plan are not this plan's, and were not judged.")
-    whose = "" if rulebook == named else f", not by the layout's {named.name}"
+    whose = "" if rulebook.name == named.name else f", not by the layout's {named.name}"
+    if rulebook != named and not whose and edition_of(rulebook) == "own":
+        whose = ", as the plan records it and not as it is now"
     judged = f"with {tables}, by {rulebook_in_words(rulebook)}{whose}"
     return Checked(len(plan.routes), by_severity(findings), judged, tuple(left_out))
 

@@ -116,10 +116,12 @@ class FlankChecker:
             gaps += [*walk.unguarded, *(f"it is open to {place}" for place in walk.open)]
         return list(dict.fromkeys(gaps))
 
-    def under(self, search: FlankSearch, port: Port, behind: bool, user: Route | None) -> Walk:
+    def under(
+        self, search: FlankSearch, port: Port, past_mark_mm: int | None, user: Route | None
+    ) -> Walk:
         """The walk with only what one search lists, and the points of a route that uses it."""
         held = _held_by(search.protection)._replace(own=user.points if user else {})
-        return self._fresh(port, 0 if behind else None, search.kind, held)
+        return self._fresh(port, past_mark_mm, search.kind, held)
 
     def _remembered(self, start: _Start, kind: Kind, held: _Held) -> Walk:
         """A walk depends only on the machines and signals that it meets."""

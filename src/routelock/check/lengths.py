@@ -4,7 +4,7 @@ from functools import cached_property
 
 from routelock.base.units import to_mm
 from routelock.check.ground import Ground
-from routelock.layout.ids import Kind, SignalId
+from routelock.layout.ids import KINDS, Kind, SignalId
 from routelock.layout.objects import Signal
 from routelock.plan.model import Mode
 
@@ -41,7 +41,10 @@ class Lengths:
 
     @cached_property
     def longest_short_mm(self) -> int:
-        return max(map(self.short_mm, self.layout.signals.values()), default=0)
+        """Of the signals that stop a move. Farther from a mark than this, none is barred."""
+        signals = self.layout.signals.values()
+        stopping = (s for s in signals if any(self.ground.governs(s, kind) for kind in KINDS))
+        return max(map(self.short_mm, stopping), default=0)
 
     def _from_table(self, signal: Signal, table: str) -> int:
         rows, rulebook, back = (

@@ -13,13 +13,17 @@ Row = TypeVar("Row")
 _ROUNDING_S = 0.0015  # times are printed to a thousandth
 
 
+def _unit(field: str) -> str:
+    return " km/h" if field.endswith("_kmh") else ""
+
+
 def in_words(field: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, int | float):
-        if field.endswith("_mm"):
-            return f"{metres(round(value))} m"
-        return f"{value:.12g} km/h" if field.endswith("_kmh") else f"{value:,.12g}"
+    if isinstance(value, int):
+        return f"{metres(value)} m" if field.endswith("_mm") else f"{value:,}{_unit(field)}"
+    if isinstance(value, float):
+        return f"{value:,.12g}{_unit(field)}"
     if isinstance(value, tuple | list):
         return some(map(str, value)) or "none"
     return "none" if value in (None, "") else str(value)
@@ -73,9 +77,11 @@ class Table(Generic[Row]):
     def _agree(self, field: str, listed: Any, due: Any) -> bool:
         if isinstance(listed, tuple) and field not in self.ordered:
             return set(listed) == set(due)
-        if isinstance(listed, int | float) and isinstance(due, int | float):
-            rounding = self.rounding_mm if field.endswith("_mm") else _ROUNDING_S
-            return math.isclose(listed, due, rel_tol=0, abs_tol=rounding)
+        if listed is not None and due is not None:
+            if field.endswith("_mm"):
+                return bool(abs(listed - due) <= self.rounding_mm)
+            if isinstance(due, float):
+                return bool(due - _ROUNDING_S <= listed <= due + _ROUNDING_S)
         return bool(listed == due)
 
     def fault(self, row: Row, message: str) -> Finding:

@@ -1,11 +1,12 @@
 """Do the flank searches, which are the printed reasons, agree with the track and the routes?"""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from routelock.base.bits import Holders, members, union
 from routelock.base.findings import Finding, some
-from routelock.base.units import metres
+from routelock.base.units import metres, to_mm
 from routelock.check.exclusion import Exclusions
 from routelock.check.flanks import FlankChecker
 from routelock.check.ground import Ground
@@ -55,7 +56,9 @@ class Searches:
         if not (self.ground.claims_all or route.flank.searches):
             return
         own = [self.searches[name] for name in route.flank.searches]
-        searched = {self.ports.get(search.port) for search in own if search.kind == route.kind}
+        if any(search.kind != route.kind for search in own):
+            yield "it names a flank search for another kind of move"
+        searched = {self.ports.get(search.port) for search in own}
         if lacking := [str(leg) for leg in trace.unused_legs if leg not in searched]:
             yield f"it names no flank search for {some(lacking)}"
         if route.flank.open and not any(search.protection.open for search in own):
@@ -107,16 +110,19 @@ class Searches:
             if self.ground.claims_all:
                 yield "it is the search of no route's unused leg"
             return
-        walk = self.flanks.under(search, port, behind, user)
+        walk = self.flanks.under(search, port, self._begins_mm(name) if behind else None, user)
         yield from (f"it does not guard {port}: {why}" for why in walk.unguarded)
         if walk.open and not found.open:
             yield f"it is open to {walk.open[0]}, and does not say so"
         unchecked = walk.vacant - {*found.sections, self.ground.section_of_node(port.node)}
-        if unchecked and not (walk.open or walk.turned_towards):
+        if unchecked and not walk.turned_towards:
             yield f"it does not list {some(sorted(unchecked))} among its sections"
+        for guard in found.guards:
+            if guard.passed_on and self.searches[guard.passed_on].kind != search.kind:
+                yield f"it passes on to {guard.passed_on}, which is for another kind of move"
         for held in found.signals:
             due_mm = walk.held_at.get(held.signal)
-            if not behind and due_mm not in (None, held.past_mark_mm):
+            if self.ground.claims_all and due_mm not in (None, held.past_mark_mm):
                 yield f"signal {held.signal}: " + differs("past_mark_mm", held.past_mark_mm, due_mm)
             overrun_mm = self.flanks.lengths.short_mm(self.layout.signals[held.signal])
             if held.barred != (held.past_mark_mm < overrun_mm):
@@ -124,6 +130,11 @@ class Searches:
                     f"signal {held.signal} is {metres(held.past_mark_mm)} m from the mark, and its "
                     f"overlap is {metres(overrun_mm)} m, so 'barred' is wrong"
                 )
+
+    def _begins_mm(self, name: str) -> int:
+        """How far past the mark a passed-on search begins. Its name tells, if that matters."""
+        near = re.search(r" at (-?\d{1,9}(?:\.\d+)?) m( shunt)?( #\d+)?$", name)
+        return to_mm(float(near[1])) if near else self.flanks.lengths.longest_short_mm
 
     def _in_routes(self, name: str, search: FlankSearch) -> Iterator[str]:
         rule, found = self.rule, search.protection

@@ -69,7 +69,7 @@ def _locking_faults(
     flanks, overruns = FlankChecker(ground, lengths), Overruns(ground, lengths)
     for route, trace in zip(routes, traces, strict=True):
         yield from flanks.check(route, trace)
-    yield from _overlap_faults(plan, overruns, routes)
+    yield from _overlap_faults(ground, overruns, routes)
     rule = Exclusions(routes)
     footprints = [trace.footprint for trace in traces]
     meetings = Meetings(ground, overruns, rule, footprints)
@@ -92,13 +92,18 @@ def _locking_faults(
             yield from figure_faults(plan, movements)
 
 
-def _overlap_faults(plan: Plan, overruns: Overruns, routes: Sequence[Route]) -> Iterator[Finding]:
+def _overlap_faults(
+    ground: Ground, overruns: Overruns, routes: Sequence[Route]
+) -> Iterator[Finding]:
     judged = set()
     for route in routes:
         for mode in MODES:
             yield from overruns.route_faults(route, mode)
             for name in route.overlaps[mode]:
-                overlap = plan.overlaps[name]
+                overlap = ground.plan.overlaps[name]
                 if overlap.signal == route.end and (name, route.kind, mode) not in judged:
                     judged.add((name, route.kind, mode))
                     yield from overruns.overlap_faults(overlap, route, mode)
+                    if ground.claims_all and not (overlap.paths and overlap.kind):
+                        message = "it lacks its paths or its kind"
+                        yield Finding("error", "check-overlap", f"overlap {name}", message)

@@ -194,7 +194,8 @@ class _Decoder:
             wanted = " or ".join(args)
             return lambda value, where: value if value in args else self._fail(where, value, wanted)
         if hint in (int, float):
-            return lambda value, where: self._number(value, where, in_mm)
+            is_count = hint is int and not in_mm
+            return lambda value, where: self._number(value, where, in_mm, is_count)
         if hint is Any:
             return lambda value, _: value
         wanted = "text in quotes" if hint is str else "true or false"
@@ -202,8 +203,8 @@ class _Decoder:
             value if type(value) is hint else self._fail(where, value, wanted)
         )
 
-    def _number(self, value: Any, where: str, in_mm: bool) -> Any:
-        if type(value) is int and not in_mm:
+    def _number(self, value: Any, where: str, in_mm: bool, is_count: bool) -> Any:
+        if type(value) is int and is_count:  # variants grow as 2^n
             return value
         if type(value) in (int, float) and abs(value) < 1e12 and math.isfinite(value):
             return to_mm(value) if in_mm else value

@@ -239,6 +239,8 @@ class Flanks:
         for search in used:
             for guard in search.protection.guards:
                 guards.setdefault(guard.machine, []).append(guard)
+                # A search that a route's own points alter may ask for what no plain one does.
+                self._asked_by.setdefault((guard.machine, guard.position), {})[search.port] = None
         return tuple(
             TwoWayGuard(
                 machine,

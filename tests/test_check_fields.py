@@ -1,0 +1,86 @@
+"""No field of a plan goes unjudged, and no sound plan raises an alarm."""
+
+import random
+
+import pytest
+
+from routelock.check.verdict import check
+from support.furnished import furnished
+from support.plan_campaign import Station, outcomes, stations
+from support.plan_edits import FIELDS, LABELS, ON_THE_VERDICT_LINE, REPORTS, edits, is_judged
+from support.running import EXAMPLES, ROOT, layout_of, load, plan_of, rules
+from support.stations import any_layout, bypass, two_way
+
+
+def with_everything():
+    """Small stations that between them fill every field."""
+    yield Station("two-way guard", two_way(), "mav", {})
+    yield Station("open flank", two_way(signal=False), "mav", {})
+    yield Station("bypass", bypass(), "mav", {"ranking": "global"})
+    yield Station("hev-line", load(EXAMPLES / "hev-line.yaml"), "hev", {})
+    junction = load(EXAMPLES / "junction.yaml")
+    next(iter(junction["signals"].values()))["call_on_group"] = "west"
+    platform = next(iter(junction["platforms"].values()))
+    junction["tracks"][platform["track"]]["tunnel"] = True
+    yield Station("junction", junction, "mav", {})
+    yield Station("tangle", any_layout(FOULING_SEED), "mav", {})
+
+
+FOULING_SEED = 2  # a route enters a clearance zone, and does not pass its point
+
+
+def test_a_change_to_any_field_is_caught():
+    """The fields come from the plan's own types, so a new one fails here until it is judged."""
+    waiting = {field for field in FIELDS if is_judged(field)}
+    for station in with_everything():
+        for field, _, plan in edits(station.plan, random.Random(1), 2):
+            if field in waiting and station.objections(plan):
+                waiting.remove(field)
+    assert waiting == set()
+
+
+def test_the_fields_that_are_not_judged_exist_and_are_in_the_manual():
+    manual = (ROOT / "docs" / "check.md").read_text(encoding="utf-8")
+    for field in (*LABELS, *REPORTS, *ON_THE_VERDICT_LINE):
+        assert field in FIELDS and f"`{field}`" in manual
+
+
+@pytest.mark.thorough
+def test_a_sample_of_the_campaign_leaves_no_unsafe_edit_passed():
+    results = [result for station in stations() for result in outcomes(station, "sample", 0.07)]
+    assert [how for how, outcome in results if outcome is None] == []
+    assert len(results) >= 200
+
+
+def alarms(seed):
+    chance, data = random.Random(seed), furnished(any_layout(seed), seed)
+    other_criteria = {
+        "ranking__order": ["exclusions", "time"],
+        "ranking__weights": {"straight": 3, "shunting": 0.5, "shared_length": seed % 2 == 0},
+        "ranking__exclusions_for_composites": True,
+        "ranking__shunting_detours_need_buttons": True,
+    }
+    rulebook = rules(chance.choice(["mav", "hev"]), **chance.choice([{}, other_criteria]))
+    plan = plan_of(
+        data,
+        rulebook,
+        ranking=chance.choice(["stepwise", "global"]),
+        max_variants=chance.choice([1, 2, 1000, 1000]),
+    )
+    # The design and the check must find the same crossings short of warning time, and no more.
+    found = {(f.severity, f.rule, f.object) for f in check(layout_of(data), rulebook, plan)}
+    return found ^ {
+        (f.severity, f.rule, f.object) for f in plan.findings if f.rule == "short-warning"
+    }
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_sound_plan_raises_no_alarm(seed):
+    assert alarms(seed) == set()
+
+
+@pytest.mark.thorough
+def test_many_sound_plans_raise_no_alarm():
+    assert {
+        seed: found for seed in (*range(15, 250), 374, 383, 536) if (found := alarms(seed))
+    } == {}
