@@ -9,13 +9,13 @@ from support.furnished import furnished
 from support.plan_campaign import Station, outcomes, stations
 from support.plan_edits import FIELDS, LABELS, ON_THE_VERDICT_LINE, REPORTS, edits, is_judged
 from support.running import EXAMPLES, ROOT, layout_of, load, plan_of, rules
-from support.stations import any_layout, bypass, two_way
+from support.stations import any_layout, bypass, siding, two_way
 
 
 def with_everything():
     """Small stations that between them fill every field."""
     yield Station("two-way guard", two_way(), "mav", {})
-    yield Station("open flank", two_way(signal=False), "mav", {})
+    yield Station("open flank", siding(), "mav", {})
     yield Station("bypass", bypass(), "mav", {"ranking": "global"})
     yield Station("hev-line", load(EXAMPLES / "hev-line.yaml"), "hev", {})
     junction = load(EXAMPLES / "junction.yaml")
@@ -26,7 +26,7 @@ def with_everything():
     yield Station("tangle", any_layout(FOULING_SEED), "mav", {})
 
 
-FOULING_SEED = 2  # a route enters a clearance zone, and does not pass its point
+FOULING_SEED = 5  # a route enters a clearance zone, and does not pass its point
 
 
 def test_a_change_to_any_field_is_caught():

@@ -8,7 +8,6 @@ from routelock import design_layout
 from routelock.check import variants
 from routelock.check.verdict import check
 from routelock.design import steps
-from routelock.design.routes import scoring, stepwise
 from routelock.layout import complete
 from routelock.layout.model import Layout
 from routelock.layout.speeds import Speeds
@@ -17,7 +16,7 @@ from routelock.report import conflicts
 from support.files import saved
 from support.plan_edits import put
 from support.running import EXAMPLES, layout_of, load, plan_of, rules
-from support.stations import Sketch, bypass, passing_loop, synthetic
+from support.stations import Sketch, bypass, passing_loop
 
 
 def said(data, plan, rulebook="mav"):
@@ -98,16 +97,6 @@ def test_default_and_detour_swapped_in_every_table_at_once(ranking):
     assert "by" in next(r for r in plan.routes if r.start == "K" and not r.rank).tracks
     assert said(pinned, plan) == ""
     assert "'lowest speed'" in said(bypass(), plan)
-
-
-@pytest.mark.parametrize("ranking", ["stepwise", "global"])
-def test_a_design_that_counts_exclusions_backwards_fails(ranking, monkeypatch):
-    sound = stepwise.ExclusionCounter.count
-    data = synthetic(1, 3, 4)
-    monkeypatch.setattr(
-        scoring.ExclusionCounter, "count", lambda *given: [-count for count in sound(*given)]
-    )
-    assert "'variants excluded'" in said(data, plan_of(data, ranking=ranking))
 
 
 def test_a_trough_cannot_be_dropped_with_its_exclusion():

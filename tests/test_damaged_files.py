@@ -16,7 +16,8 @@ from support.running import EXAMPLES, ROOT
 
 DATA = ROOT / "tests" / "data"
 EXPORTS = ("out.railml", "plain.railml", "out.railjson", "plain.railjson", "out.xlsx", "sheets")
-FIXTURES = sorted(path.name for path in DATA.iterdir())
+PLANS_AND_CASES = ("release-1", "verdicts")  # folders of other tests, and no layouts themselves
+FIXTURES = sorted(path.name for path in DATA.iterdir() if path.name not in PLANS_AND_CASES)
 SEEDS = range(40)
 
 

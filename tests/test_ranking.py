@@ -5,9 +5,15 @@ from itertools import groupby, product
 import pytest
 
 from routelock import InputError
+from routelock.check.verdict import check
 from routelock.design.network import Network
 from routelock.design.routes import listing
-from routelock.design.routes.criteria import corrected_speeds, lowest_speed_kmh, running_time_s
+from routelock.design.routes.criteria import (
+    ExclusionCounter,
+    corrected_speeds,
+    lowest_speed_kmh,
+    running_time_s,
+)
 from routelock.design.routes.variants import Variants
 from routelock.design.station import Station
 from routelock.design.steps import completed
@@ -71,6 +77,14 @@ def with_a_side_route():
 @BOTH
 def test_the_branch_that_excludes_fewer_variants_wins(ranking):
     assert decided(with_a_side_route(), None, ranking) == (["xc"], "variants excluded")
+
+
+@BOTH
+def test_the_check_counts_the_excluded_variants_by_itself(ranking, monkeypatch):
+    sound, data = ExclusionCounter.count, with_a_side_route()
+    monkeypatch.setattr(ExclusionCounter, "count", lambda *given: [-n for n in sound(*given)])
+    found = check(layout_of(data), rules(), plan_of(data, ranking=ranking))
+    assert any("'variants excluded'" in finding.message for finding in found)
 
 
 @BOTH

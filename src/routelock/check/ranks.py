@@ -12,7 +12,7 @@ from routelock.check.ground import Ground
 from routelock.check.paths import Path, Traced, lowest_kmh, passages
 from routelock.check.rows import differs
 from routelock.check.variants import Pair, pair_name
-from routelock.layout.ids import Kind, Position
+from routelock.layout.ids import Kind, Position, Spot
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,8 @@ class Ranks:
 
     def _breaks(self, kind: Kind, path: Path) -> int:
         """The trailing points that a path comes to after a leg that is excluded there."""
-        taken, count = set(), 0
+        taken: set[tuple[str, Position]] = set()
+        count = 0
         for piece in path:
             if piece.meeting and not taken.isdisjoint(
                 self._excluded.get((kind, piece.meeting), ())
@@ -112,7 +113,8 @@ class Ranks:
         layout = self.ground.layout
         for piece in path:
             start = layout.ahead(piece.stretch.start.turned()).end.turned()
-            reached, pending = set(), [start]
+            reached: set[Spot] = set()
+            pending = [start]
             while pending:
                 fresh = {onward for _, onward in layout.ways_on(pending.pop())} - reached
                 reached |= fresh

@@ -9,7 +9,7 @@ from routelock.check.ground import Ground
 from routelock.check.paths import Path, lowest_kmh, passages, piece_of, point_name
 from routelock.check.rows import Table
 from routelock.check.speeds import Limit
-from routelock.layout.ids import OPPOSITE, Port, Position, Stretch, TrackId, opposite
+from routelock.layout.ids import OPPOSITE, Port, Position, Spot, Stretch, TrackId, opposite
 from routelock.plan.model import Exclusion, Trough
 
 _EXCLUSIONS = Table[Exclusion](
@@ -17,6 +17,7 @@ _EXCLUSIONS = Table[Exclusion](
     lambda row: f"exclusion at {row.trailing} of {row.parting} {row.leg}",
     key=lambda row: (row.trailing, row.parting, row.leg, frozenset(row.kinds)),
 )
+_MOST_READINGS = 64  # of one list of tracks; each track that returns to its node doubles them
 _UNCOUNTED = None  # a score that the plan's list of routes does not give
 
 # A criterion, the scores of the default and the detour with the lower the better, a tolerance.
@@ -93,7 +94,9 @@ class Troughs:
         point = piece_of(self.ground, Stretch.between(tip, tip.at_mm), first)
         own_limit = (Limit(0, first.speed_kmh),) if first.speed_kmh else ()
         # A track that returns to its own node can be entered by either end, so there may be two.
-        readings = [((replace(point, limits=own_limit, for_trains=True),), spot)]
+        readings: list[tuple[Path, Spot]] = [
+            ((replace(point, limits=own_limit, for_trains=True),), spot)
+        ]
         # The curve of a slip is a branch with no track.
         for following in (*tracks[1:], None) if tracks else ():
             readings = [
@@ -101,7 +104,7 @@ class Troughs:
                 for path, spot in readings
                 for way, onward in layout.ways_on(spot)
                 if following in (None, onward.track)
-            ][:64]
+            ][:_MOST_READINGS]
         whole = (path for path, _ in readings if path[-1].meeting == trough.meeting)
         return next(filter(_can_be_set, whole), None)
 

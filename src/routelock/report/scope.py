@@ -32,7 +32,7 @@ def reservations(plan: Plan, assumes_detectors: bool) -> list[str]:
         said.append("The list of composites is cut.")
     if assumes_detectors:
         said.append("It assumes detectors that the layout lacks.")
-    if plan.rule_checks:
+    if plan.rule_checks or plan.origin.rulebook.get("checks"):
         said.append("The rule checks are not worked out again.")
     if plan.comparisons:
         said.append("The comparison with the file's own routes is not worked out again.")
