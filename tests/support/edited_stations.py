@@ -18,6 +18,21 @@ def block():
     return sketch.east("b1", 0, 2500, "block").west("b2", 0, 3500, "block").done()
 
 
+def head_on(gap):
+    """Two routes that end face to face, so many metres apart."""
+    sketch = Sketch(1).east("A", 0, 500, role="entry").east("K", 0, 1500, role="exit")
+    return sketch.west("M", 0, 1500 + gap, role="exit").west("B", 0, 2500, role="entry").done()
+
+
+def diamond():
+    """Another line crosses K's long overlap on the level."""
+    sketch = Sketch(2).east("A", 0, 500).east("K", 0, 1500).east("B", 1, 500)
+    sketch.data["nodes"]["X"] = {"type": "crossing", "clearance": 20}
+    sketch.stops[0].append((1620, "X.a1", "X.b1"))
+    sketch.stops[1].append((1620, "X.a2", "X.b2"))
+    return sketch.done()
+
+
 def tunnel():
     """A platform in a tunnel, and a neighbour who must consent."""
     data = Sketch(1).east("A", 0, 500).done()
@@ -88,6 +103,9 @@ _ROAD_JUNCTION = {
 STATIONS = {
     "line": line,
     "block": block,
+    "head-on": partial(head_on, 30),
+    "overlaps meet": partial(head_on, 80),
+    "diamond": diamond,
     "tunnel": tunnel,
     "siding": guarded_siding,
     "run-on": run_on,
@@ -97,7 +115,7 @@ STATIONS = {
     "twins": twins,
     "two-way": two_way,
     "fork": fork,
-    "bypass": bypass,
+    "bypass": partial(bypass, M=500),
     "loop": partial(example, "passing-loop"),
     "flexible": partial(crossing, "flexible"),
     "supervised": partial(crossing, "supervised"),

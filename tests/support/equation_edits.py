@@ -30,11 +30,13 @@ _ONLY_HINDERS = "it only keeps routes locked, or signals at stop, for longer"
 
 _SETTING = [
     Edit(
-        "a section is locked twice", "loop", without(Routes, "_element_free", "locked by another")
+        "a section is locked twice",
+        "head-on",
+        without(Routes, "_element_free", "locked by another"),
     ),
     Edit(
         "a route is set through an overlap",
-        "loop",
+        "diamond",
         without(Routes, "_element_free", "in an overlap"),
     ),
     Edit("a blocked section is used", "siding", without(Routes, "_element_free", "is blocked")),
@@ -59,18 +61,18 @@ _SETTING = [
         without(flanks, "can_take", "locked the other way"),
         "the sections, or the point that cannot lie both ways, still keep the signal at stop",
     ),
-    Edit("a route needs no overlap", "loop", without(Routes, "_can_set", "no free overlap")),
+    Edit("a route needs no overlap", "head-on", without(Routes, "_can_set", "no free overlap")),
     Edit(
         "a route is set though it is not free", "siding", without(Routes, "_can_set", "is not free")
     ),
     Edit(
         "an overlap is laid over a route",
-        "loop",
+        "diamond",
         without(Overlaps, "can_take", "locked by a route"),
     ),
     Edit(
         "an overlap is laid over another",
-        "loop",
+        "overlaps meet",
         without(Overlaps, "can_take", "in another overlap"),
     ),
     Edit(
