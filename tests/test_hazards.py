@@ -53,7 +53,7 @@ def test_each_station_is_proved_before_it_is_edited(station):
         ("a signal ignores a vehicle on its route", "runs into a vehicle"),
         ("a point is thrown against its own lock", "locked individually"),
         ("run-on protection is ignored", "a vehicle close before it"),
-        ("a withdrawal takes a tenth of its time", "not locked for it"),
+        ("a withdrawal takes a tenth of its time", "before a move that saw it clear can stop"),
         ("a section is released without a passage", "no move has passed"),
         ("a blocked section is used", "is blocked"),
         ("a crossing opens under a train", "opens under a train"),

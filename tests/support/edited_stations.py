@@ -67,6 +67,12 @@ def guard_signal_with_a_route():
     return data
 
 
+def near_guard():
+    """The guard signal is so near the mark that an overrun of it fouls the route."""
+    behind = {"type": "main", "track": "s", "at": 350, "facing": "backward"}
+    return siding(signals=guard_signal(30) | {"H": behind})
+
+
 def crossover(**detection):
     sketch = Sketch(2).crossover("1", "2", 0, 1, 1000).east("A", 0, 500).east("B", 1, 500)
     return sketch.done(**detection)
@@ -82,14 +88,14 @@ def fork():
     return sketch.east("L", 1, 500).done()
 
 
-def crossing(mode, signal="main", **more):
-    """A road with barriers, 23 m beyond signal F."""
+def crossing(mode, signal="main", at=2023, **more):
+    """A road with barriers, beyond signal F at 2000 m."""
     sketch = Sketch(1, speed=80).east("F", 0, 2000, signal).east("FEj", 0, 1500, "distant")
     road = {"barriers": True, "width": 6, "angle": 90, "gauge": 4, "mode": mode}
-    sketch.put("level_crossings", "X", 0, 2023, **road | more)
+    sketch.put("level_crossings", "X", 0, at, **road | more)
     if signal == "shunting":
         sketch.east("Z", 0, 2300, "shunt_limit")
-    return sketch.done([(0, at) for at in (900, 1700, 1900, 2000, 2100)], rulebook="hev")
+    return sketch.done([(0, each) for each in (900, 1700, 1900, 2000, 2100)], rulebook="hev")
 
 
 _ROAD_JUNCTION = {
@@ -111,6 +117,7 @@ STATIONS = {
     "run-on": run_on,
     "derailer": derailer,
     "guard signal": guard_signal_with_a_route,
+    "near guard": near_guard,
     "crossover": crossover,
     "twins": twins,
     "two-way": two_way,
@@ -120,6 +127,7 @@ STATIONS = {
     "flexible": partial(crossing, "flexible"),
     "supervised": partial(crossing, "supervised"),
     "rigid": partial(crossing, "rigid"),
+    "far crossing": partial(crossing, "flexible", at=2300),
     "shunted": partial(crossing, "rigid", "shunting"),
     "junction": partial(crossing, "supervised", junction=_ROAD_JUNCTION),
 }

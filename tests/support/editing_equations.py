@@ -88,6 +88,15 @@ def rewritten(owner, method, old, new):
     return apply
 
 
+def replaced(owner, method, value):
+    """A method that gives a wire gives true or false."""
+
+    def apply(patch):
+        patch.setattr(owner, method, lambda own, *_: own.c.true if value else own.c.false)
+
+    return apply
+
+
 def _constant(method, word, value, module):
     def apply(patch):
         sound = getattr(Circuit, method)

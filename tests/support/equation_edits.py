@@ -5,6 +5,7 @@ the proof, so their equations are not edited.
 """
 
 from routelock.interlocking.equations import flanks
+from routelock.interlocking.equations.approach_locking import ApproachLocking
 from routelock.interlocking.equations.blocks import Blocks
 from routelock.interlocking.equations.crossings import Crossings
 from routelock.interlocking.equations.overlaps import Overlaps
@@ -20,6 +21,7 @@ from support.editing_equations import (
     never_reset,
     never_set,
     not_held,
+    replaced,
     report,
     rewritten,
     timed,
@@ -79,6 +81,29 @@ _SETTING = [
         "a line is entered against its direction",
         "block",
         without(Blocks, "can_set", "opposite direction"),
+    ),
+    Edit(
+        "an overlap locks a point against a route",
+        "loop",
+        without(Overlaps, "can_take", "locked the other way"),
+        "the point cannot lie both ways, so one of the signals stays at stop",
+    ),
+    Edit(
+        "an overlap is changed under a route",
+        "fork",
+        rewritten(Overlaps, "_build", "lambda: idle", "list"),
+    ),
+    Edit(
+        "an overlap is swung before it is proved",
+        "fork",
+        without(Overlaps, "_can_swing", "not locked and proved"),
+        "the new overlap must still be free and vacant, and the old one is still held",
+    ),
+    Edit(
+        "a guard near the mark is not barred",
+        "near guard",
+        without(flanks, "can_take", "a route ends"),
+        "the overlap of the route that ends there claims the fouled track",
     ),
     Edit("a line forgets its direction", "block", not_held("direction")),
     Edit("a line keeps its direction", "block", never_reset("direction"), _ONLY_HINDERS),
@@ -187,7 +212,22 @@ _RELEASES = [
     Edit(
         "a withdrawal is timed from the clearing",
         "siding",
-        rewritten(Signals, "_build", "active & shown & ~showing", "active & shown"),
+        rewritten(Signals, "_approach_released", " & ~showing", ""),
+    ),
+    Edit("a driver farther off is given no time", "line", at_once("out of sight")),
+    Edit("a driver farther off is given half the time", "line", timed("out of sight", 0.5)),
+    Edit("the sighting section is ignored", "line", replaced(ApproachLocking, "sighted", False)),
+    Edit("the approach is ignored", "flexible", replaced(ApproachLocking, "occupied", False)),
+    Edit(
+        "the approach always counts as occupied",
+        "flexible",
+        replaced(ApproachLocking, "occupied", True),
+        _ONLY_HINDERS,
+    ),
+    Edit(
+        "a route that was cleared can be cancelled",
+        "siding",
+        rewritten(Signals, "_build", "[has_route, unused]", "[has_route]"),
     ),
     Edit("a signal forgets that it was clear", "siding", never_set("shown")),
     Edit("a signal does not notice its train", "siding", never_set("entered")),
@@ -322,7 +362,9 @@ _CROSSINGS = [
     Edit("a crossing never warns", "supervised", never_set("warning")),
     Edit("the road's changeover takes ten times as long", "junction", timed("changeover", 10)),
     Edit(
-        "a crossing forgets the train that has passed the signal", "flexible", never_set("demand")
+        "a crossing forgets the train that has passed the signal",
+        "far crossing",
+        never_set("demand"),
     ),
     Edit(
         "a crossing opens under a train",

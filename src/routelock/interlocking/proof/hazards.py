@@ -28,7 +28,7 @@ PROPERTIES = {
     "opposing trains": "no opposing trains on one line",
     "speed": "no aspect is faster than its route allows, or announces more than the next shows",
     "release": "a signal drops when it is put to stop, withdrawn or released by force",
-    "early release": "no section is released, or timed for release, before its move has got there",
+    "early release": "no route, section or swung overlap is released sooner than its rule allows",
     "point fault": "no proceed aspect relies on a cranked, trailed or undetected point",
     "flank vehicle": "no proceed aspect with a vehicle between the route and its flank guard",
     "throw": "no point is thrown against its own lock, run-on protection, its twin or its sequence",

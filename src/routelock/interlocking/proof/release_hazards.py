@@ -1,9 +1,12 @@
 """A route that is given back sooner than its rules allow."""
 
+from collections.abc import Iterable
+
 from routelock.interlocking.elements import Destination, Element
 from routelock.interlocking.logic.circuit import Wire
 from routelock.interlocking.proof.watch import Watch
-from routelock.layout.ids import SectionId
+from routelock.layout.ids import Kind, SectionId, SignalId
+from routelock.plan.dependencies import Approach
 
 
 class ReleaseWatch(Watch):
@@ -18,6 +21,35 @@ class ReleaseWatch(Watch):
             self._passage(section, elements)
         for end in self.site.ending:
             self._swung_overlaps(end)
+        approaches: dict[tuple[SignalId, Kind], list[Approach]] = {}
+        for row in self.site.plan.approaches:
+            approaches.setdefault((row.signal, row.kind), []).append(row)
+        for name, kind in self.world.starts:
+            if rows := approaches.get((name, kind)):
+                self._withdrawal(name, kind, rows)
+
+    def _withdrawal(self, name: SignalId, kind: Kind, rows: list[Approach]) -> None:
+        """4.6.68-K, by the rulebook's delays. The check judges the sections of the rows."""
+        c, w, delays = self.c, self.w, self.world.figures.withdrawal
+        cell, at_stop = self.world.first_steps[name][0].cell, ~w.proceed(name)
+        ways = (way for way in self.site.starting[name] if way.route.kind == kind)
+        withdrawn = c.any(
+            self.a.chosen_from(first)[name]
+            & ~c.later(w.locked(first))
+            & ~self.given("expire", "forced release", *first.destination)
+            for first in dict.fromkeys(way.elements[0] for way in ways)
+        )
+        stopped = self.waited(("at stop", name, kind), getattr(delays, kind), at_stop, cell)
+        unseen = self.waited(("out of sight", name), delays.sighted, at_stop, cell)
+        near = c.any(self._occupied(row.sections) for row in rows)
+        sighted = c.any(self._occupied(r.sighting) if r.sighting_detected else c.true for r in rows)
+        early = c.all((withdrawn, self.state("shown", name), ~stopped, near | sighted & ~unseen))
+        words = f"the route from {name} is withdrawn before a move that saw it clear can stop"
+        self.never("early release", words, cell, early)
+
+    def _occupied(self, sections: Iterable[SectionId]) -> Wire:
+        known = (name for name in sections if name in self.site.plan.sections)
+        return self.c.any(~self.c.sensor("clear", name) for name in known)
 
     def _swung_overlaps(self, end: Destination) -> None:
         """The point may fail to start, so the old overlap stays until the new one is detected."""

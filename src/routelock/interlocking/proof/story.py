@@ -28,7 +28,7 @@ _WORDS = {
     "settling": "from here on, the interlocking settles after each event again",
     "idle": "a cycle passes",
     "idle before the start": "a cycle passes",
-    "report": "{1} reports '{0}'",
+    "report": "the report '{0}' of {1} comes or goes",
 }
 
 

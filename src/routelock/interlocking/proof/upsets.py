@@ -3,7 +3,7 @@
 The random search finds what needs several trains. This finds what needs one particular report.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from routelock.interlocking.elements import Way
 from routelock.interlocking.ground import Cell, Step
@@ -52,7 +52,7 @@ class Upsets:
         for cell in standing:
             self.run.do("place", cell.name)
 
-    def _each(self, upsets: Iterator[Events]) -> bool:
+    def _each(self, upsets: Iterable[Events]) -> bool:
         """Play each from the present state, and come back to that."""
         run = self.run
         state, events = run.machine.saved(), list(run.events)
@@ -243,7 +243,9 @@ class Upsets:
             locks = self._set(way)
             for event in self._shutting(way):
                 self.run.do(*event)
-            if self._each([("report", "detected", *lock)] for lock in locks):
+            start = way.route.start
+            withdrawal = [("withdraw", start), *self._expiries(("out of sight",), start)]
+            if self._each([withdrawal, *([("report", "detected", *lock)] for lock in locks)]):
                 return True
         return False
 
