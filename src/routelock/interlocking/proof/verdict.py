@@ -28,7 +28,8 @@ from routelock.interlocking.proof.world import Lengths, World
 
 # Only what no figure of a layout or a plan can decide. docs/proof.md gives the same list.
 ASSUMPTIONS = (
-    "Train detection tells the truth at once. Any other report may fail at any time.",
+    "Train detection tells the truth at once, and a point is never detected where it has not "
+    "been. Any other report may fail at any time.",
     "Vehicles may stand anywhere at the start. They move only on a signal, or up to one within "
     "its section; one move takes each proceed aspect of a main signal.",
     "A train overruns a signal by its overlap at most, in one step, and never on to a point in "
