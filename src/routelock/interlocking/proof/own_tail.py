@@ -68,14 +68,14 @@ def _visit_behind(step: Step, visits: dict[Cell, _Visit]) -> _Visit | None:
 
 
 def _last_steps(playback: Playback, event: Name, cell: Cell) -> list[Step]:
-    """The steps that the last event runs over."""
+    """The steps that the last event runs over, and all that a longer overrun would."""
     if event[0] != "overrun":
         world = playback.world
         if event[0] == "pass":
             return [step for step in cell.steps if step in world.first_steps[SignalId(event[1])]]
         return [step for step in cell.steps if any(back.name == event[2] for back in step.back)]
     overruns = next(each for end, each in playback.world.overruns.items() if end == event[1:3])
-    return overruns[int(event[3])].path
+    return [*overruns[int(event[3])].path, *(each.step for each in overruns)]
 
 
 def _room_mm(trail: Sequence[Step], ahead: Sequence[Step]) -> int:
