@@ -110,6 +110,8 @@ class Searches:
             if self.ground.claims_all:
                 yield "it is the search of no route's unused leg"
             return
+        if self.ground.claims_all and not name.removeprefix("behind ").startswith(search.port):
+            yield f"it begins at {search.port}, which is not where its name says"
         walk = self.flanks.under(search, port, self._begins_mm(name) if behind else None, user)
         yield from (f"it does not guard {port}: {why}" for why in walk.unguarded)
         if walk.open and not found.open:
@@ -153,9 +155,11 @@ class Searches:
 
     def _holding(self, guard: Guard) -> int:
         """A route that asks a point both ways can hold it only one way."""
-        lock = guard.machine, guard.position
-        routes = self.rule.guarding[lock] | self._asked_by(opposite(lock))
-        return routes | self.rule.asking[lock] if guard.passed_on else routes
+        rule, lock = self.rule, (guard.machine, guard.position)
+        other = opposite(lock)
+        routes = rule.guarding[lock]
+        routes |= self._asked_by(other) & (rule.guarding[other] | rule.asking[other])
+        return routes | rule.asking[lock] if guard.passed_on else routes
 
     def _asked_by(self, lock: Lock) -> int:
         return union(self.users[name] for name in self._asking.get(lock, ()))
