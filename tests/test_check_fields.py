@@ -1,15 +1,19 @@
 """No field of a plan goes unjudged, and no sound plan raises an alarm."""
 
 import random
+from dataclasses import fields, replace
 
 import pytest
 
 from routelock.check.verdict import check
+from routelock.plan.model import Plan
 from support.furnished import furnished
 from support.plan_campaign import Station, outcomes, stations
 from support.plan_edits import FIELDS, LABELS, ON_THE_VERDICT_LINE, REPORTS, edits, is_judged
 from support.running import EXAMPLES, ROOT, layout_of, load, plan_of, rules
 from support.stations import any_layout, bypass, siding, two_way
+
+FOULING_SEED = 5  # a route enters a clearance zone, and does not pass its point
 
 
 def with_everything():
@@ -26,9 +30,6 @@ def with_everything():
     yield Station("tangle", any_layout(FOULING_SEED), "mav", {})
 
 
-FOULING_SEED = 5  # a route enters a clearance zone, and does not pass its point
-
-
 def test_a_change_to_any_field_is_caught():
     """The fields come from the plan's own types, so a new one fails here until it is judged."""
     waiting = {field for field in FIELDS if is_judged(field)}
@@ -37,6 +38,17 @@ def test_a_change_to_any_field_is_caught():
             if field in waiting and station.objections(plan):
                 waiting.remove(field)
     assert waiting == set()
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("station", list(with_everything()), ids=lambda station: station.name)
+def test_a_plan_made_by_hand_may_leave_out_any_further_table(station):
+    # The routes name via buttons, and the findings admit the open flanks.
+    needed = {"sections", "routes", "overlaps", "via_buttons", "findings", "left_out"}
+    empty = Plan({}, (), {})
+    for table in {field.name for field in fields(Plan)} - needed:
+        lacking = {table: getattr(empty, table), "left_out": frozenset({table})}
+        assert station.objections(replace(station.plan, **lacking)) == set(), table
 
 
 def test_the_fields_that_are_not_judged_exist_and_are_in_the_manual():

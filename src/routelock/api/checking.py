@@ -31,6 +31,8 @@ from routelock.report.table import Table
 from routelock.rulebook.editions import edition_of
 from routelock.rulebook.model import Rulebook
 
+_JUDGED_BY = {"two_way_guards": "flank_searches", "exclusions": "troughs"}
+
 
 @dataclass(frozen=True)
 class Checked:
@@ -122,10 +124,17 @@ def parts_left_out(plan: Plan) -> Iterator[str]:
     parts = sorted(plan.left_out - {"origin", "findings"})
     if any(route.speed_kmh is None or route.length_mm is None for route in plan.routes):
         parts.append("speeds or lengths of routes")
+    if any(crossing.routes is None for crossing in plan.crossings):
+        parts.append("the routes over level crossings")
+    if plan.figures and not plan.origin.overlaps:
+        parts.append("the overlap method of the figures")
     if not plan.origin.ranking:
         parts.append("the method of ranking")
     if parts:
         yield f"Not judged, as the plan leaves them out: {', '.join(parts)}."
+    for table, source in _JUDGED_BY.items():
+        if source in plan.left_out and getattr(plan, table):
+            yield f"Without {source}, {table} cannot be judged either."
 
 
 def _language_of(folder: Path, plan: Plan) -> Language | None:

@@ -12,6 +12,7 @@ from routelock.check.speeds import mm_per_s
 from routelock.layout.ids import OPPOSITE, MachineId, Port, SectionId
 from routelock.layout.nodes import BESIDE, Node
 from routelock.plan.dependencies import Precedence, RunOn, Twin
+from routelock.plan.model import Plan
 
 _RUN_ONS = Table[RunOn]("check-point", lambda row: f"run-on of {row.machine}", rounding_mm=1)
 _TWINS = Table[Twin](
@@ -86,7 +87,6 @@ def _twins(reach: Reach, node: Node, leg: Port) -> Iterator[Twin]:
     zones = (*ground.zone[leg], *ground.zone[far])
     fouling = {own, theirs, *(name for zone in zones for name, _ in ground.sections(zone))}
     vacant = tuple(name for name in dict.fromkeys([*between, theirs]) if name != own)
-    two_way = {row.machine for row in ground.plan.two_way_guards}
     why: Literal["no section between", "two-way guard point", "set in the layout"]
     if all(name in fouling for name in between):
         why = "no section between"
@@ -94,12 +94,19 @@ def _twins(reach: Reach, node: Node, leg: Port) -> Iterator[Twin]:
         return  # vehicles are meant to stand there
     elif node.intermediate:
         why = "set in the layout"
-    elif not two_way.isdisjoint(node.machines + other.machines):
+    elif not _two_way_guards(ground.plan).isdisjoint(node.machines + other.machines):
         why = "two-way guard point"
     else:
         return
     if vacant:
         yield from (Twin(machine, other.id, vacant, why) for machine in node.machines)
+
+
+def _two_way_guards(plan: Plan) -> set[MachineId]:
+    """From their table, which is judged with the flanks. Without it, the twins' word is taken."""
+    if "two_way_guards" in plan.left_out:
+        return {row.machine for row in plan.twins if row.why == "two-way guard point"}
+    return {row.machine for row in plan.two_way_guards}
 
 
 def sequence_faults(reach: Reach) -> Iterator[Finding]:

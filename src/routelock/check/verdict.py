@@ -87,7 +87,7 @@ def _locking_faults(
         yield from Searches(ground, flanks, rule).faults(traces)
     if all(plan.overlaps[name].signal == r.end for r in routes for name in r.overlap_ids):
         yield from index_faults(plan, modes)
-    if "figures" not in plan.left_out:
+    if "figures" not in plan.left_out and (plan.origin.overlaps or ground.claims_all):
         for movements in modes if has_long else modes[:1]:
             yield from figure_faults(plan, movements)
 
