@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from routelock.check.verdict import check
-from support.running import ROOT, layout_of, load, plan_of, rules
+from support.running import ROOT, command, layout_of, load, plan_of, rules
 from support.stations import Sketch, bypass, overrun_on_to_the_line
 
 CASES = ROOT / "tests" / "data" / "verdicts"
@@ -72,3 +72,10 @@ def test_a_section_beside_the_overrun_inside_a_clearance_mark_is_checked_vacant(
     assert errors_with(data, "K/short", **without("vacant", "S-a")) == [
         "it does not check S-a vacant"
     ]
+
+
+def test_a_claim_is_needless_where_the_destination_keeps_the_other_route_out_as_long():
+    """V1's short overlap claims nothing there, but B-K1 needs the track that A-V1 ends in."""
+    released = ROOT / "tests" / "data" / "release-1"
+    done = command("check", released / "passing-loop.yaml", released / "passing-loop.plan.json")
+    assert done.returncode == 0, done.stdout

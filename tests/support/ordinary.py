@@ -137,7 +137,7 @@ class _Station:
             if way in ways:
                 getattr(self.sketch, way)(name, line, at, role="entry")
             else:
-                self.guard(name, line, at, way)
+                getattr(self.sketch, way)(name, line, at, train_start=False)  # the wrong way
                 self.guard(f"G{line}", line, inner[way], way)
 
     def road(self):

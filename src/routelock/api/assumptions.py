@@ -18,7 +18,7 @@ from routelock.interlocking.site import Site
 from routelock.plan.model import Plan
 
 # The warnings of a design that contradict something which the model takes for granted.
-_DESIGN_WARNINGS = ("short-warning", "short-timer", "own-tail", "overlap-override")
+_DESIGN_WARNINGS = ("short-warning", "short-timer", "own-tail", "dead-route", "overlap-override")
 
 
 def decided(subject: Subject) -> tuple[Finding, ...]:

@@ -23,6 +23,7 @@ class _OpenWay:
 
     overlap: Overlap
     overrun: Overrun
+    held: frozenset[SectionId]  # claimed, by it or by all its routes, for as long as it is in force
 
     def follows(self, signal: str) -> bool:
         """Whether a train at that signal stands on this way, where a vacancy check finds it."""
@@ -47,14 +48,17 @@ class LastingClaims:
         self.from_lines = list(self._from_lines())
 
     def faults(self, mode: Mode) -> Iterator[Finding]:
-        users = {(name, r.end, r.kind): r for r in self.routes for name in r.overlaps[mode]}
-        ways = [
-            _OpenWay(overlap, overrun)
-            for (name, end, _), route in users.items()
-            if (overlap := self.ground.plan.overlaps[name]).signal == end
-            for overrun in self.overruns.past(route, mode)
-            if overrun.open_under(overlap)
-        ]
+        users: dict[tuple[str, str, str], list[Route]] = {}
+        for route in self.routes:
+            for name in route.overlaps[mode]:
+                users.setdefault((name, route.end, route.kind), []).append(route)
+        ways = []
+        for (name, end, _), routes in users.items():
+            overlap = self.ground.plan.overlaps[name]
+            if overlap.signal == end:
+                held = frozenset.intersection(*map(_released_last, routes)).union(overlap.sections)
+                overruns = self.overruns.past(routes[0], mode)
+                ways += [_OpenWay(overlap, o, held) for o in overruns if o.open_under(overlap)]
         crowd = Crowd([way.overrun.footprint for way in ways])
         for number, way in enumerate(ways):
             yield from self._against_routes(way)
@@ -66,7 +70,7 @@ class LastingClaims:
         mine, theirs = one.overlap, other.overlap
         if one.follows(theirs.signal) or other.follows(mine.signal):
             return
-        if set(mine.sections) & set(theirs.sections):
+        if one.held & other.held:
             return
         if any(opposite(lock) in theirs.points.items() for lock in mine.points.items()):
             return
@@ -138,16 +142,21 @@ class LastingClaims:
                 )
 
 
+def _released_last(route: Route) -> frozenset[SectionId]:
+    """The section of its destination, which goes only with the overlap."""
+    run_over = [name for name in route.sections if name not in route.fouls]
+    return frozenset(run_over[-1:])
+
+
 def _kept_out(way: _OpenWay, section: SectionId, route: Route) -> bool:
     """Whether a claim excludes the route until its train stands in track that is checked vacant."""
     overlap = way.overlap
     if section not in route.sections:  # it only begins or ends there, short of a detector
         return way.follows(route.start) or bool(set(route.sections) & set(overlap.sections))
-    first = last = route.sections.index(section)
+    first = route.sections.index(section)
     while first > 0 and route.sections[first - 1] in overlap.vacant:
         first -= 1
-    while last + 1 < len(route.sections) and route.sections[last + 1] in overlap.vacant:
-        last += 1
     if first == 0 and way.follows(route.start):
         return True
-    return any(name in overlap.sections for name in route.sections[first : last + 1])
+    # The sections further on are released later, so a claim on one of those lasts long enough.
+    return not way.held.isdisjoint(route.sections[first:])
