@@ -126,8 +126,11 @@ class CrossingWatch(Watch):
             timed = self.ran_out(timer).implies(self.state("elapsed", *timer))
             self.always(f"timer '{' '.join(timer)}' stays run out", cell, timed)
         late = self._barriers_late[name] = c.latch("were late", name)
-        late.latches(c.any(overdue), warning & down)
+        lately = c.latch("were late in this warning", name)
+        lately.latches(c.any(overdue), ~warning)
+        late.latches(c.any(overdue), warning & down & ~lately)
         noticed = late.implies(self.state("barriers late", name))
+        noticed &= lately.implies(self.state("late this time", name))
         self.always(f"level crossing {name} notices that its barriers are late", cell, noticed)
 
     def _under_a_train(self, name: str, cell: Cell) -> None:

@@ -11,6 +11,7 @@ from routelock.interlocking.proof.limits import Limits
 from routelock.interlocking.proof.point_hazards import PointWatch
 from routelock.interlocking.proof.release_hazards import ReleaseWatch
 from routelock.interlocking.proof.restriction_hazards import RestrictionWatch
+from routelock.interlocking.proof.road_hazards import RoadWatch
 from routelock.interlocking.proof.signal_hazards import SignalWatch
 from routelock.interlocking.proof.speed_hazards import SpeedWatch
 from routelock.interlocking.proof.spread import spread
@@ -35,8 +36,8 @@ PROPERTIES = {
     "restriction": "no route or signal ignores a block, a bar, a dark signal, a platform alarm or "
     "consent",
     "crossing signal": "a signal waits for lights, barriers and delay, and drops on a disturbance",
-    "barriers": "a crossing starts when struck, lowers after its pre-flash, and stays shut under "
-    "a train",
+    "barriers": "a crossing shuts when struck or ordered, lowers after its pre-flash, and stays "
+    "shut under a train",
 }
 
 
@@ -56,6 +57,7 @@ def hazards_of(authority: Authority) -> list[Hazard]:
     PointWatch(authority).watch()
     RestrictionWatch(authority).watch()
     CrossingWatch(authority).watch(limits)
+    RoadWatch(authority).watch()
     SpeedWatch(authority).watch(limits)
     return [hazard for hazard in world.hazards if hazard.wire.literal != world.c.false.literal]
 

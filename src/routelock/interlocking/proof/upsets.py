@@ -72,7 +72,13 @@ class Upsets:
         if self._each([("throw", *lock)] for lock in _locks(near)):
             return True
         self._start()
+        if cell.crossing:
+            return self._each(self._shut_by_hand(cell.crossing.id))
         return self._each(self._forbidden_throws(_locks(cell.steps)))
+
+    def _shut_by_hand(self, name: str) -> Iterator[Events]:
+        for order in ("shut crossing", "shut crossing at once", "shut crossing for one train"):
+            yield (order, name), ("bar opening", name), ("open crossing", name)
 
     def _forbidden_throws(self, locks: list[Lock]) -> Iterator[Events]:
         for lock in locks:
@@ -161,8 +167,7 @@ class Upsets:
             others = events[:place] + events[place + 1 :]
             yield [*others, *late, *again, missing]
         for expiry in late:
-            never_down = (event for event in events if event[1] != "barriers down")
-            yield [*self._expiries(_STARTING, *names), expiry, *never_down]
+            yield [*self._expiries(_STARTING, *names), expiry, *events]
 
     def _faults(self, way: Way, locks: list[Lock]) -> Iterator[Events]:
         start, clear = way.route.start, ("clear", way.route.start)
