@@ -316,6 +316,20 @@ _POINTS = [
         "a point's motor is never cut", "siding", timed("point run", 100), "it harms only the motor"
     ),
 ]
+_ROADS = [
+    Edit("late barriers are forgotten once they are down", "flexible", never_set("late this time")),
+    Edit("a crossing is not shut by hand", "flexible", not_held("held shut")),
+    Edit(
+        "an emergency waits for the road's changeover",
+        "junction",
+        rewritten(Crossings, "_build", "changed_over | emergency", "changed_over"),
+    ),
+    Edit("a crossing does not wait for its one train", "flexible", always_set("reached")),
+    Edit("a bar on opening is ignored", "flexible", ignored("bar opening")),
+    Edit("a crossing opens by itself after shunting", "shunted", never_set("after shunting")),
+    Edit("the road's changeover is cut short", "junction", timed("changeover", 0.1)),
+    Edit("the barriers have no power", "flexible", always_set("barriers dead")),
+]
 _CROSSINGS = [
     Edit("a disturbed crossing is ignored", "flexible", report("disturbed", False)),
     Edit("barriers are never lowered", "flexible", never_set("lower")),
@@ -379,4 +393,4 @@ _CROSSINGS = [
     ),
     Edit("no route is ever taken as set in time", "flexible", never_set("armed"), _ONLY_HINDERS),
 ]
-EDITS = [*_SETTING, *_SIGNALS, *_RELEASES, *_POINTS, *_CROSSINGS]
+EDITS = [*_SETTING, *_SIGNALS, *_RELEASES, *_POINTS, *_CROSSINGS, *_ROADS]
