@@ -3,7 +3,7 @@
 from functools import partial
 
 from support.bench import example
-from support.stations import Sketch, bypass, guard_signal, siding, two_way
+from support.stations import LIGHTS, Sketch, bypass, guard_signal, siding, two_way
 
 
 def line():
@@ -98,14 +98,6 @@ def crossing(mode, signal="main", at=2023, **more):
     return sketch.done([(0, each) for each in (900, 1700, 1900, 2000, 2100)], rulebook="hev")
 
 
-_ROAD_JUNCTION = {
-    "red_amber": 2,
-    "green": 5,
-    "amber": 3,
-    "clearing_length": 40,
-    "braking_distance": 15,
-    "clearing_speed": 10,
-}
 STATIONS = {
     "line": line,
     "block": block,
@@ -129,5 +121,5 @@ STATIONS = {
     "rigid": partial(crossing, "rigid"),
     "far crossing": partial(crossing, "flexible", at=2300),
     "shunted": partial(crossing, "rigid", "shunting"),
-    "junction": partial(crossing, "supervised", junction=_ROAD_JUNCTION),
+    "junction": partial(crossing, "supervised", junction=LIGHTS),
 }
