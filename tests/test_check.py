@@ -68,9 +68,12 @@ def mutate(plan, path, item, chance):
         place.pop(item, None)
 
 
-def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict):
+@pytest.mark.parametrize(
+    ("seeds", "least"), [(12, 20), pytest.param(45, 100, marks=pytest.mark.thorough)]
+)
+def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict, seeds, least):
     unsafe = by_meeting = 0
-    for seed in range(45):
+    for seed in range(seeds):
         data = any_layout(seed) if seed % 3 else synthetic(seed, 3, 3)
         plan = designed(
             data, overlaps=["optimal", "staged", "routes", "distance"][seed % 4], max_variants=2
@@ -90,7 +93,7 @@ def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict):
             assert truth or "[check-meeting]" not in said, (seed, said)
             unsafe += bool(truth)
             by_meeting += bool(truth) and ("[check-meeting]" in said or " can meet " in said)
-    assert by_meeting == unsafe > 100
+    assert by_meeting == unsafe > least
 
 
 @pytest.mark.parametrize("seed", range(20))

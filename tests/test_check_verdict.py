@@ -70,6 +70,8 @@ def test_only_a_plan_made_by_hand_may_leave_a_table_out(tmp_path):
     assert (code, "every table" in line) == (0, False)
     assert "Not judged, as the plan leaves them out: aspects, releases." in line
     assert verdict(LOOP, plan | {"releases": []}, tmp_path)[0] == 1
+    del plan["routes"][0]["speed"], next(iter(plan["overlaps"].values()))["paths"]
+    assert "speeds or lengths of routes, paths of overlaps." in verdict(LOOP, plan, tmp_path)[1]
 
 
 def test_edited_settings_that_call_themselves_mav_are_a_warning(tmp_path):
@@ -115,7 +117,7 @@ def test_a_short_warning_is_found_though_the_plan_hides_it(tmp_path, name):
 @pytest.mark.parametrize("language", ["en", "hu"])
 def test_the_conflict_tables_beside_a_plan_are_judged_if_they_are_its_own(tmp_path, language):
     plan, table = tmp_path / "plan.json", tmp_path / "tables" / "conflict-matrix.csv"
-    run("design", LOOP, "--out", tmp_path, "--lang", language)
+    run("design", LOOP, "--out", tmp_path, "--lang", language, "--overlaps", "routes")
     assert "every table and the printed conflicts" in run("check", LOOP, plan)[1]
     table.write_bytes(table.read_bytes().replace(b",X", b",", 1))
     code, text = run("check", LOOP, plan)

@@ -124,6 +124,11 @@ def parts_left_out(plan: Plan) -> Iterator[str]:
     parts = sorted(plan.left_out - {"origin", "findings"})
     if any(route.speed_kmh is None or route.length_mm is None for route in plan.routes):
         parts.append("speeds or lengths of routes")
+    if any(not overlap.paths for overlap in plan.overlaps.values()):
+        parts.append("paths of overlaps")
+    over_points = (r for r in plan.routes if {"left", "right"}.intersection(r.points.values()))
+    if plan.flank_searches and not all(route.flank.searches for route in over_points):
+        parts.append("flank searches of routes")
     if any(crossing.routes is None for crossing in plan.crossings):
         parts.append("the routes over level crossings")
     if plan.figures and not plan.origin.overlaps:
