@@ -64,6 +64,21 @@ def test_a_sample_of_the_campaign_leaves_no_unsafe_edit_passed():
     assert len(results) >= 200
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        pytest.param(any_layout(383), id="the curve of a slip is the default of a trough"),
+        pytest.param(furnished(any_layout(746), 746), id="the curve of a slip is the detour"),
+        pytest.param(any_layout(374), id="one search wants a point both ways"),
+        pytest.param(furnished(any_layout(536), 536), id="only an altered search asks one way"),
+        pytest.param(furnished(any_layout(44), 44), id="a route crosses one road twice"),
+    ],
+)
+def test_rare_shapes_raise_no_alarm(data):
+    found = check(layout_of(data), rules("hev"), plan_of(data, rules("hev")))
+    assert [str(finding) for finding in found if finding.rule.startswith("check-")] == []
+
+
 def alarms(seed):
     chance, data = random.Random(seed), furnished(any_layout(seed), seed)
     other_criteria = {
@@ -93,6 +108,4 @@ def test_a_sound_plan_raises_no_alarm(seed):
 
 @pytest.mark.thorough
 def test_many_sound_plans_raise_no_alarm():
-    assert {
-        seed: found for seed in (*range(15, 250), 374, 383, 536) if (found := alarms(seed))
-    } == {}
+    assert {seed: found for seed in range(15, 250) if (found := alarms(seed))} == {}

@@ -81,12 +81,12 @@ class Ranks:
         taken: set[tuple[str, Position]] = set()
         count = 0
         for piece in path:
+            if piece.parting:  # first, as the curve of a slip both parts and meets
+                taken.add(piece.parting)
             if piece.meeting and not taken.isdisjoint(
                 self._excluded.get((kind, piece.meeting), ())
             ):
                 count += 1
-            if piece.parting:
-                taken.add(piece.parting)
         return count
 
     def _stepwise(self, pair: Pair, ways: Sequence[_Way]) -> Iterator[str]:
