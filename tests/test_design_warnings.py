@@ -200,3 +200,24 @@ def test_an_overlap_on_its_own_approach_gives_the_longest_train():
     data = case("balloon")
     data["signals"]["X"]["at"] = data["detectors"]["dX"]["at"] = 4600  # 300 m end short of the mark
     assert warnings(plan_of(data), "own-tail") == []
+
+
+def test_a_route_that_crosses_itself_gives_the_length_of_its_loop():
+    """The loop is 400 m long, and the first and last 30 m of it lie inside the diamond's marks."""
+    data = {
+        "format": 1,
+        "speed": 40,
+        "nodes": {
+            "W": {"type": "line"},
+            "E": {"type": "line"},
+            "X": {"type": "crossing", "clearance": 30},
+        },
+        "tracks": {
+            "w": {"from": "W", "to": "X.a1", "length": 1000},
+            "loop": {"from": "X.b1", "to": "X.b2", "length": 400},
+            "e": {"from": "X.a2", "to": "E", "length": 1000},
+        },
+        "signals": {"A": {"type": "main", "track": "w", "at": 800, "facing": "forward"}},
+    }
+    (warning,) = warnings(plan_of(data), "own-tail")
+    assert "longer than 340 m" in warning

@@ -1,11 +1,11 @@
-"""Overlaps that curl back on to their own route, as on a balloon loop."""
+"""Overlaps and routes that curl back on to their own train, as on a balloon loop."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 from routelock.base.findings import Finding
 from routelock.design.network import Link, Path
 from routelock.design.station import Station, beside
-from routelock.layout.ids import Spot, Stretch, TrackId, opposite
+from routelock.layout.ids import Port, Spot, Stretch, TrackId, opposite
 from routelock.layout.nodes import Passage
 from routelock.plan.model import Overlap, Route
 
@@ -32,6 +32,40 @@ def own_tails_of(
             "Admit no longer train, or move the signal back"
         )
         yield Finding("warning", "own-tail", f"signal {signal}", message)
+
+
+def self_crossings_of(
+    station: Station, routes: Sequence[Route], paths: Sequence[Path]
+) -> Iterator[Finding]:
+    """A route that comes back to a node by the leg beside, as over a diamond, can meet its tail."""
+    for route, path in zip(routes, paths, strict=True):
+        if route.kind != "train":
+            continue
+        touched = {leg for link in path for leg in link.legs_touched}
+        if any(beside(leg) in touched for leg in touched):
+            message = (
+                "it crosses or fouls its own track: a train longer than "
+                f"{_loop_mm(station, path) // 1000} m can meet its own tail. Admit no longer train"
+            )
+            yield Finding("warning", "own-tail", f"route {route.id}", message)
+
+
+def _loop_mm(station: Station, path: Path) -> int:
+    """The least run from leaving one leg's clearance zone to entering the zone beside it."""
+    left_at_mm: dict[Port, int] = {}
+    loops_mm, run_mm = [], 0
+    for stretch in (stretch for link in path for stretch in link.stretches):
+        visits = []
+        for piece in station.zones_along(stretch):
+            ends = piece.stretch.low_mm, piece.stretch.high_mm
+            enters_mm, leaves_mm = sorted(map(stretch.offset_mm, ends))
+            visits.append((max(enters_mm, 0), min(leaves_mm, stretch.length_mm), piece.leg))
+        for enters_mm, leaves_mm, leg in sorted(visits):
+            if beside(leg) in left_at_mm:
+                loops_mm.append(max(0, run_mm + enters_mm - left_at_mm[beside(leg)]))
+            left_at_mm[leg] = run_mm + leaves_mm
+        run_mm += stretch.length_mm
+    return min(loops_mm, default=0)
 
 
 class _Overrun:

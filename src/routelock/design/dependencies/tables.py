@@ -13,7 +13,7 @@ from routelock.design.dependencies.approach import approaches_of, short_timers
 from routelock.design.dependencies.automatic import automatics_of
 from routelock.design.dependencies.dead_routes import dead_routes_of
 from routelock.design.dependencies.line_block import blocks_of
-from routelock.design.dependencies.own_tail import own_tails_of
+from routelock.design.dependencies.own_tail import own_tails_of, self_crossings_of
 from routelock.design.dependencies.points import sequences_of, twins_of
 from routelock.design.dependencies.release import releases_of
 from routelock.design.dependencies.run_on import run_ons_of
@@ -34,6 +34,7 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
     sequences = sequences_of(station)
     findings += dead_routes_of(station, routes, plan.overlaps, sequences)
     findings += own_tails_of(station, routes, paths, plan.overlaps)
+    findings += self_crossings_of(station, routes, paths)
     approaches = approaches_of(station, routes)
     findings += short_timers(station, approaches)
     if rulebook.borrowed:
