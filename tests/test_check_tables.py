@@ -233,3 +233,41 @@ def test_a_fault_in_the_list_by_cause(tmp_path, monkeypatch):
     assert failures(tmp_path, passing_loop()) == ""
     monkeypatch.setattr(conflicts, "_by_cause", careless)
     assert "is missing" in failures(tmp_path, passing_loop())
+
+
+def ring(**signals):
+    return {
+        "format": 1,
+        "nodes": {"J": {"type": "joint"}},
+        "tracks": {"t": {"from": "J.a", "to": "J.b", "length": 900}},
+        "signals": {
+            name: {"type": "shunting", "track": "t", "facing": "forward", **fields}
+            for name, fields in signals.items()
+        },
+    }
+
+
+def test_on_a_ring_of_signals_that_may_be_passed_each_reaches_every_one():
+    data = ring(S1={"at": 100, "shunt_pass": True}, S2={"at": 500, "shunt_pass": True})
+    plan = plan_of(data)
+    ends = {(route.start, route.end) for route in plan.routes}
+    assert ends == {("S1", "S2"), ("S1", "S1"), ("S2", "S1"), ("S2", "S2")}
+    assert said(data, plan) == ""
+
+
+def test_a_route_between_two_signals_at_one_joint_has_no_destination_release():
+    data = {
+        "format": 1,
+        "nodes": {"W": {"type": "line"}, "J": {"type": "joint"}, "E": {"type": "line"}},
+        "tracks": {
+            "w": {"from": "W", "to": "J.a", "length": 900},
+            "e": {"from": "J.b", "to": "E", "length": 900},
+        },
+        "signals": {
+            "A": {"type": "main", "track": "w", "at": 900, "facing": "forward"},
+            "B": {"type": "main", "track": "e", "at": 0, "facing": "forward"},
+        },
+    }
+    plan = plan_of(data)
+    assert "A-B" in [route.id for route in plan.routes] and not plan.releases
+    assert said(data, plan) == ""

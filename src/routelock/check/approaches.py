@@ -1,8 +1,7 @@
 """Approach locking: is a withdrawn route held wherever a driver can have seen it (4.6.68-K)?"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import takewhile
+from dataclasses import dataclass, field, replace
 
 from routelock.base.findings import Finding
 from routelock.base.units import to_mm
@@ -51,9 +50,9 @@ class Approaches:
 
     def faults(self) -> Iterator[Finding]:
         delays = self.ground.rulebook.withdrawal
-        return _APPROACHES.compare(
-            self.ground.plan.approaches, self._rows(delays) if delays else ()
-        )
+        listed = map(self._without_sliver, self.ground.plan.approaches)
+        due = map(self._without_sliver, self._rows(delays)) if delays else ()
+        return _APPROACHES.compare(listed, due)
 
     def _rows(self, delays: Withdrawal) -> Iterator[Approach]:
         for name, kind in self._starts:
@@ -130,8 +129,8 @@ class Approaches:
             detected = not reach.passes_the_edge(back, ANY_DISTANCE_MM)
             approach_mm = self._unannounced_mm(signal) if kind == "train" else 0
         berth = reach.berth(signal)
-        sections = [*([berth] if berth else []), *self._before(signal, approach_mm)]
-        return _Watched(sections, self._before(signal, seen_mm), detected)
+        sections = [*([berth] if berth else []), *reach.sections(back, approach_mm)]
+        return _Watched(sections, reach.sections(back, seen_mm), detected)
 
     def _unannounced_mm(self, signal: Signal) -> int:
         """All the plain track, and from the open line at least the general braking distance."""
@@ -146,19 +145,21 @@ class Approaches:
         ends = (node for node in self.layout.nodes.values() if node.type == "line")
         return {self.ground.section_at(Port(node.id, "")) for node in ends}
 
-    def _before(self, signal: Signal, distance_mm: int) -> list[SectionId]:
-        """Without the section beyond the signal, where that begins a little before it."""
-        found = self.reach.sections(signal.spot.turned(), distance_mm)
-        return found[1:] if self._begins_early(signal) else found
+    def _sliver(self, signal: Signal) -> SectionId | None:
+        """The section beyond a signal, where it begins at a detector a little before the signal."""
+        reach, back = self.reach, signal.spot.turned()
+        near_mm = self.ground.tolerance_mm(before=True) + 1
+        near = reach.sections(back, near_mm)
+        ends = (each.stretch for each in reach.track(back, near_mm) if each.far_mm >= near_mm)
+        farther = {name for stretch in ends for name, _ in self.ground.sections(stretch)[-1:]}
+        return near[0] if len(near) > 1 and near[0] not in farther else None
 
-    def _begins_early(self, signal: Signal) -> bool:
-        ground = self.ground
-        plain = self.layout.plain_ahead(signal.spot.turned())
-        shares = [share for _, stretch in plain for share in ground.sections(stretch)]
-        if not shares:
-            return False
-        first = shares[0][0]
-        run_mm = sum(mm for _, mm in takewhile(lambda share: share[0] == first, shares))
-        has_border = any(name != first for name, _ in shares)
-        beyond = self.reach.sections(signal.spot, 1)
-        return has_border and run_mm <= ground.tolerance_mm(before=True) and beyond in ([], [first])
+    def _without_sliver(self, row: Approach) -> Approach:
+        """A train in the sliver is in the section before it too, so a row may list it or not."""
+        signal = self.layout.signals.get(row.signal)
+        sliver = self._sliver(signal) if signal and not row.after else None
+        if sliver is None:
+            return row
+        sections = tuple(name for name in row.sections if name != sliver)
+        sighting = tuple(name for name in row.sighting if name != sliver)
+        return replace(row, sections=sections, sighting=sighting)

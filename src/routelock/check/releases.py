@@ -30,9 +30,9 @@ def release_faults(reach: Reach, routes: Sequence[Traced]) -> Iterator[Finding]:
         if not times or route.kind != "train" or route.end not in ground.layout.signals:
             continue
         run_over = {name for piece in path for name in piece.sections}.difference(route.fouls)
-        claimed = [name for name in route.sections if name in run_over] or route.sections[:1]
+        claimed = [name for name in route.sections if name in run_over]
         if not claimed:
-            continue  # its path has failed already
+            continue  # it has no length, or its path has failed already
         last = claimed[-1]
         point = next((piece.passage for piece in reversed(path) if piece.passage), None)
         cleared = ground.section_of_node(point.node) if point else None

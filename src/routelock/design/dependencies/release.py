@@ -25,6 +25,8 @@ def releases_of(
     for route, path in zip(routes, paths, strict=True):
         if route.kind != "train" or route.end not in station.layout.signals:
             continue
+        if set(route.sections) <= set(route.fouls):
+            continue  # it has no length, as between two signals at one joint
         cleared, last, pieces = _run_up(station, route, path)
         length_mm = sum(part.length_mm for _, part in pieces)
         fitting = (row for row in table if row.up_to is None or length_mm <= to_mm(row.up_to))

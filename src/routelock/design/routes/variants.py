@@ -32,7 +32,7 @@ class Variants:
         self.order: list[State] = []  # each state after those it leads to
         self.starts: dict[SignalId, State] = {}
         self._stops = {s for s in network.station.stops[kind] if network.station.halts(s, kind)}
-        self._states: dict[tuple[Vertex, int], State] = {}
+        self._states: dict[tuple[Vertex, int, SignalId | None], State] = {}
         self._ahead = self._locks_ahead()
         for name in network.station.starts[kind]:
             self._explore(name)
@@ -60,12 +60,14 @@ class Variants:
 
     def _explore(self, name: SignalId) -> None:
         root, known, done = State(self.network.signal[name]), len(self._states), len(self.order)
-        stack, open_states = [(root, iter(root.vertex.out))], set[State]()
+        stack = [(root, iter(root.vertex.out))]
+        # Round a ring, routes end at their own start even if others may pass it. So the states
+        # ahead of such a signal are its own.
+        owner = None if self.stops_at(root.vertex) else name
         while stack:
             state, links = stack[-1]
             link = next(links, None)
             if link is None:
-                open_states.discard(state)
                 self._finish(stack.pop()[0])
             elif self.kind == "train" and not link.for_trains:
                 continue
@@ -73,14 +75,12 @@ class Variants:
                 twice = next(x[0] for x in link.locks if self.network.lock_bit[opposite(x)] & taken)
                 state.dead_ends |= {f"one that loops back needs {twice} in both positions"}
             else:
-                key = link.head, taken & self._ahead[link.head]
-                if self._states.get(key) in open_states:
-                    continue  # round a plain ring whose signals may all be passed
+                key = link.head, taken & self._ahead[link.head], owner
                 if key not in self._states:
-                    onward = self._states[key] = State(*key)
-                    stack.append((onward, iter(() if self.stops_at(link.head) else link.head.out)))
+                    onward = self._states[key] = State(*key[:2])
+                    stops = self.stops_at(link.head) or link.head is root.vertex
+                    stack.append((onward, iter(() if stops else link.head.out)))
                     self._arrive(onward)
-                    open_states.add(onward)
                 state.out.append((link, self._states[key]))
             if len(self._states) - known > MOST_STATES:
                 self._give_up(name, known, done)
