@@ -20,8 +20,9 @@ from routelock.formats.plan_file import plan_lines
 from routelock.formats.read import WHOLE, Source, read_layout
 from routelock.plan.model import Plan
 from routelock.report.language.phrases import Language, Phrases
+from routelock.report.scope import rulebook_in_words
 from routelock.report.table import Table
-from routelock.rulebook.load import BUILT_IN, load_rulebook, rulebook_from
+from routelock.rulebook.load import load_rulebook, rulebook_from
 from routelock.rulebook.model import Rulebook
 
 __all__ = [
@@ -209,11 +210,10 @@ def rulebook_to_check_by(
     named, _ = rulebook_for(source, layout, None)
     if recorded == named:
         return named, []
-    known = recorded.name in BUILT_IN and recorded == load_rulebook(recorded.name)
-    which = (
-        f"rulebook {recorded.name}" if known else f"the settings '{recorded.name}' recorded in it"
-    )
+    other = f"{named.name} as it is now"
+    if recorded.name != named.name:
+        other = f"the layout's {named.name}"
     message = (
-        f"it is judged by {which}, not by the layout's {named.name}. Pass --rulebook to choose"
+        f"it is judged by {rulebook_in_words(recorded)}, not by {other}. Pass --rulebook to choose"
     )
     return recorded, [Finding("note", "origin", "plan", message)]

@@ -12,7 +12,7 @@ from routelock.layout.lines import open_lines
 from routelock.layout.model import Layout
 from routelock.plan.model import Overlap, Plan
 from routelock.rulebook.load import PARTS_TO_RUN_BY, with_figures_to_run_by
-from routelock.rulebook.model import CrossingRules, Operation, Rulebook, Withdrawal
+from routelock.rulebook.model import CrossingRules, Operation, Rulebook
 
 
 @dataclass(frozen=True)
@@ -65,14 +65,6 @@ class Site:
     def operation(self) -> Operation:
         """For the field and the dialogue. The equations take their times from `settings`."""
         return Operation.model_validate(with_figures_to_run_by(self.rulebook).operation)
-
-    @cached_property
-    def withdrawal(self) -> Withdrawal:
-        """For a signal with no approach row."""
-        train_s = self.settings.seconds("train withdrawal")
-        shunt_s = self.settings.seconds("shunting withdrawal")
-        sighted_s = max((row.sighted_delay for row in self.plan.approaches), default=train_s)
-        return Withdrawal.model_construct(train=train_s, shunt=shunt_s, sighted=sighted_s)
 
     @cached_property
     def crossing_rules(self) -> CrossingRules:

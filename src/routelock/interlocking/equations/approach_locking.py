@@ -22,8 +22,11 @@ class ApproachLocking:
         self._rows: dict[tuple[SignalId, Kind], list[Approach]] = {}
         for row in w.site.plan.approaches:
             self._rows.setdefault((row.signal, row.kind), []).append(row)
-        printed = (row.occupied_delay for row in w.site.plan.approaches)
-        self._longest_s = max(w.site.withdrawal.train, w.site.withdrawal.shunt, *printed)
+        self._longest_s = max(
+            w.site.settings.seconds("train withdrawal"),
+            w.site.settings.seconds("shunting withdrawal"),
+            *(row.occupied_delay for row in w.site.plan.approaches),
+        )
 
     def occupied_delay_s(self, name: SignalId, kind: Kind) -> float:
         rows = self._rows.get((name, kind), ())
