@@ -32,6 +32,14 @@ def test_that_trace_cannot_happen_under_sound_tables_of_the_same_layout():
     assert "cannot happen under these tables: overlap VS/long is selected" in done.text
 
 
+def test_a_replay_does_not_tell_as_done_what_the_tables_prevent():
+    done = run_prove(CASES / "trap-point.yaml", "--replay", CASES / "trap-point.trace.json")
+    assert done.code == 0
+    assert "(not possible now, or so already: route A-VM is set)" in done.text
+    assert "(not possible now, or so already: the train move overruns signal VM" in done.text
+    assert "5. route A-VS is set" in done.text
+
+
 def test_a_trace_follows_the_track_where_the_cells_are_cut_anew(tmp_path):
     events = json.loads((CASES / "trap-point.trace.json").read_text())
     text = json.dumps(events).replace("track S 40-50", "track S 40-47").replace("S 50-", "S 47-")

@@ -149,6 +149,7 @@ class Replay:
     impossible: tuple[tuple[int, Name], ...]  # those that these tables do not offer, by number
     hazard: str | None
     own_tail: str
+    without_effect: frozenset[int]  # the places in `events` at which nothing changed
 
 
 def replay(subject: Subject, path: Path) -> Replay:
@@ -156,4 +157,6 @@ def replay(subject: Subject, path: Path) -> Replay:
     hazard = playback.play(trace.events)
     played = tuple(playback.events)
     words = hazard.words if hazard else None
-    return Replay(played, tuple(trace.impossible), words, own_tail_note(playback, played))
+    without_effect = frozenset(playback.without_effect)
+    own_tail = own_tail_note(playback, played)
+    return Replay(played, tuple(trace.impossible), words, own_tail, without_effect)

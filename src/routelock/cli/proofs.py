@@ -1,6 +1,6 @@
 """What `prove` prints. The verdict is one line, and it comes last."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from routelock.api.assumptions import assumes_detectors
 from routelock.api.checking import parts_left_out
@@ -28,13 +28,13 @@ def _under(rulebook: Rulebook) -> str:
     return f"under rulebook {rulebook.name}{edition.get(edition_of(rulebook), '')}"
 
 
-def _tell(events: Sequence[Name]) -> None:
-    for count, words in enumerate(story(events), 1):
+def _tell(events: Sequence[Name], without_effect: Container[int] = ()) -> None:
+    for count, words in enumerate(story(events, without_effect), 1):
         _line(f"  {count:>3}. {words}")
 
 
 def of_replay(replay: Replay, rulebook: Rulebook) -> None:
-    _tell(replay.events)
+    _tell(replay.events, replay.without_effect)
     for number, event in replay.impossible:
         _line(f"Event {number} of the trace cannot happen under these tables: {in_words(event)}.")
     if replay.hazard:

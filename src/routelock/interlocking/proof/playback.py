@@ -48,6 +48,7 @@ class Playback:
         self.machine = Machine(world.c, None if also is None else [self.bad, *also])
         self._start = self.machine.saved()
         self.events: list[Name] = []
+        self.without_effect: set[int] = set()  # the places in `events` at which nothing changed
         self.hazard: Hazard | None = None
         self.watched = world.c.false
         self.lead: list[Name] | None = None  # the events up to where `watched` first was true
@@ -56,6 +57,7 @@ class Playback:
     def restart(self) -> None:
         self.machine.restore(self._start)
         self.events = []
+        self.without_effect = set()
         self.hazard = None
         self.lead = None
         self._settling = True
@@ -69,6 +71,8 @@ class Playback:
             self._settling = event == SETTLING
             return
         changed = self._cycle(event)
+        if not changed and not self.hazard and event not in MARKS:
+            self.without_effect.add(len(self.events) - 1)
         # An idle cycle would end the time for placing vehicles.
         if self._settling and self.machine[self.world.started]:
             for _ in range(_MOST_IDLE_CYCLES):

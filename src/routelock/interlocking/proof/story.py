@@ -43,11 +43,15 @@ def in_words(event: Name) -> str:
     return _WORDS[event[0]].format(*event[1:]) if event[0] in _WORDS else " ".join(event)
 
 
-def story(events: Iterable[Name]) -> Iterator[str]:
+def story(events: Iterable[Name], without_effect: Container[int] = ()) -> Iterator[str]:
     """A run from cell to cell is told once, by where it ends."""
     running = None
-    for event in events:
-        if event[0] == "move":
+    for place, event in enumerate(events):
+        if place in without_effect:
+            yield from [running] if running else ()
+            running = None
+            yield f"(not possible now, or so already: {in_words(event)})"
+        elif event[0] == "move":
             running = f"the {event[1]} move runs on past {event[2]}"
         elif event[0] != "leave" or running is None:
             yield from [running] if running else ()
