@@ -33,6 +33,7 @@ def files(folder):
     }
 
 
+@pytest.mark.thorough
 def test_a_bad_station_fails_alone_and_a_second_run_redoes_only_what_changed(stations, tmp_path):
     out = tmp_path / "out"
     done = command("batch", stations, "--out", out, *QUICK)
@@ -62,6 +63,7 @@ def test_folders_within_are_searched_and_a_file_of_another_kind_is_named(tmp_pat
     assert "is a scenario, not a layout" in (tmp_path / "out/summary.csv").read_text("utf-8")
 
 
+@pytest.mark.thorough
 def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(stations, tmp_path):
     from distributed import LocalCluster
 
@@ -107,6 +109,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(stations, tmp_path):
     assert files(tmp_path / "dask") == files(tmp_path / "local")
 
 
+@pytest.mark.thorough
 def test_it_proves_and_gives_up_on_what_takes_too_long(tmp_path):
     shutil.copy(EXAMPLES / "passing-loop.yaml", tmp_path)
     line = "batch", tmp_path, "--out", tmp_path / "out", "--do", "prove"
@@ -143,6 +146,7 @@ def test_a_map_that_names_no_station_is_cut_by_its_groups_of_points():
     assert list(areas_of(extract, 1500)) == ["47.0000_19.0020", "47.0000_19.1000"]
 
 
+@pytest.mark.thorough
 def test_random_runs_give_what_capacity_gives(tmp_path):
     delays = {"delays": {"entry": 200, "dwell": 0, "runs": 15}}
     path = scenario_file(

@@ -8,6 +8,7 @@ import pytest
 from routelock.design.routes.cover import exact_cover, greedy_cover
 from support.literal import Literal
 from support.running import default, designed, findings, rules
+from support.seeds import sampled
 from support.stations import Sketch, any_layout, passing_loop, random_station, synthetic
 
 
@@ -52,7 +53,7 @@ def test_an_edit_elsewhere_leaves_route_ids_alone():
 
 
 @pytest.mark.parametrize("ranking", ["stepwise", "global"])
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", sampled(90))
 def test_start_destination_and_buttons_identify_each_variant(seed, ranking):
     plan = designed(any_layout(seed) if seed % 2 else synthetic(seed, 3, 7), ranking=ranking)
     keys = [(r["kind"], r["start"], r["end"], frozenset(r["via"])) for r in plan["routes"]]

@@ -13,6 +13,7 @@ from routelock.check.verdict import check
 from routelock.formats.plan_file import read_plan
 from support.oracle import Oracle
 from support.running import EXAMPLES, command, designed, layout_of, route, rules
+from support.seeds import sampled
 from support.stations import (
     Sketch,
     any_layout,
@@ -68,12 +69,10 @@ def mutate(plan, path, item, chance):
         place.pop(item, None)
 
 
-@pytest.mark.parametrize(
-    ("seeds", "least"), [(12, 20), pytest.param(45, 100, marks=pytest.mark.thorough)]
-)
-def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict, seeds, least):
+@pytest.mark.thorough
+def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict):
     unsafe = by_meeting = 0
-    for seed in range(seeds):
+    for seed in range(45):
         data = any_layout(seed) if seed % 3 else synthetic(seed, 3, 3)
         plan = designed(
             data, overlaps=["optimal", "staged", "routes", "distance"][seed % 4], max_variants=2
@@ -93,10 +92,10 @@ def test_every_mutant_that_the_oracle_finds_unsafe_is_caught(verdict, seeds, lea
             assert truth or "[check-meeting]" not in said, (seed, said)
             unsafe += bool(truth)
             by_meeting += bool(truth) and ("[check-meeting]" in said or " can meet " in said)
-    assert by_meeting == unsafe > least
+    assert by_meeting == unsafe > 100
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", sampled(20))
 def test_any_one_flank_element_dropped_is_caught(verdict, seed):
     data = synthetic(seed, 3, 3)
     plan, chance = designed(data), random.Random(seed)

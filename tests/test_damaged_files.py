@@ -68,6 +68,7 @@ def read_damaged(sample, seed, folder):
     return True
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", [*EXPORTS, *FIXTURES, "map.pbf"])
 def test_damage_never_crashes_a_reader(name, samples, tmp_path):
     assert read_layout(samples / name).layout.tracks

@@ -41,6 +41,7 @@ def test_links(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.thorough
 def test_the_tutorial(tmp_path):
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     shutil.copy(EXAMPLES / "passing-loop.yaml", tmp_path / "loop.yaml")

@@ -7,6 +7,7 @@ import pytest
 
 from support.oracle import NO_OVERLAP, Oracle, excluded, simultaneous
 from support.running import designed, findings, load, rules, shared
+from support.seeds import sampled
 from support.stations import Sketch, any_layout, synthetic
 
 METHODS = ("routes", "distance", "staged", "optimal")
@@ -26,7 +27,7 @@ def aims(plan, mode):
     )
 
 
-@pytest.mark.parametrize("seed", [*range(120), *REGRESSIONS])
+@pytest.mark.parametrize("seed", [*sampled(120), *REGRESSIONS])
 def test_no_form_is_unsafe_and_no_optimised_form_loses_a_pair(seed):
     data = any_layout(seed)
     rulebook = {0: rules("hev"), 2: rules(overlaps__long_form="route")}.get(seed % 7) or rules()

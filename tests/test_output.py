@@ -130,6 +130,7 @@ def test_the_conflict_list_and_matrix_follow_the_exclusion_rule(seed):
     }
 
 
+@pytest.mark.thorough
 def test_too_many_conflicts_for_a_matrix_go_out_as_a_list_and_no_stale_file_stays(
     tmp_path, monkeypatch
 ):

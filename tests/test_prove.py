@@ -20,6 +20,7 @@ from support.bench import example, subject
 from support.files import saved
 from support.mutants import mutants
 from support.running import EXAMPLES, as_json, command, plan_of, route
+from support.seeds import sampled
 from support.stations import (
     Sketch,
     bypass,
@@ -46,7 +47,7 @@ def test_the_examples_are_proved_and_every_route_works(name):
     assert_proved(load_subject(EXAMPLES / f"{name}.yaml", None, None, Options()))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", sampled(4))
 def test_random_stations_are_proved(seed):
     assert_proved(subject(random_station(seed, plain=True)))
 

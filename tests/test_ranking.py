@@ -20,6 +20,7 @@ from routelock.design.steps import completed
 from support.literal import Literal
 from support.naive import Naive
 from support.running import default, designed, findings, layout_of, load, plan_of, rules, shared
+from support.seeds import sampled
 from support.stations import Sketch, any_layout, passing_loop, random_station, synthetic
 
 BOTH = pytest.mark.parametrize("ranking", ["stepwise", "global"])
@@ -248,7 +249,7 @@ def plain_layout(seed):
     return synthetic(seed, 3, 4) if seed % 2 else random_station(seed, plain=True)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", sampled(80))
 def test_stepwise_equals_the_literal_method(seed):
     data = plain_layout(seed)
     plan = designed(data, rules(composites__most_parts=12))
@@ -264,7 +265,7 @@ def test_stepwise_equals_the_literal_method(seed):
 
 
 @BOTH
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", sampled(90))
 def test_each_pair_has_one_default(seed, ranking):
     plan = designed(any_layout(seed), ranking=ranking)
     rows = plan["routes"] + plan["composites"]
@@ -272,7 +273,7 @@ def test_each_pair_has_one_default(seed, ranking):
     assert sorted(defaults) == sorted({(r["kind"], r["start"], r["end"]) for r in rows})
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sampled(60))
 def test_every_part_of_a_default_is_a_default(seed):
     plan = designed(random_station(seed), rules(composites__most_parts=12))
     by_id = {route["id"]: route for route in plan["routes"]}

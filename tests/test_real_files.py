@@ -80,6 +80,7 @@ def test_the_wrong_point_in_osrd_tiny_is_reported(tmp_path):
     assert done.returncode == 1 and "rt.C6-buffer_stop_b: Switch Foo is listed right" in done.stdout
 
 
+@pytest.mark.thorough
 def test_helsinki_gives_tables(tmp_path):
     kinds = [node["type"] for node in data_in(shared(HELSINKI))["nodes"].values()]
     # Of the 34 double slips, one has only three tracks in the extract.
@@ -90,6 +91,7 @@ def test_helsinki_gives_tables(tmp_path):
     assert not errors(plan) and {route["kind"] for route in plan["routes"]} == {"train", "shunt"}
 
 
+@pytest.mark.thorough
 def test_a_station_cut_from_cologne_gives_tables(tmp_path):
     done = command("design", shared(COLOGNE), "--station", "horrem", "--out", tmp_path)
     assert done.returncode in (0, 1) and "Passed the independent check" in done.stdout

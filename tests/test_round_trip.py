@@ -6,6 +6,7 @@ from lxml import etree
 import routelock
 from support.files import data_in, errors, plan_from, said, saved, verdicts
 from support.running import EXAMPLES, command, load
+from support.seeds import sampled
 from support.stations import any_layout, passing_loop, random_station
 
 NAMES = {"csv": "sheets", **{end: f"out.{end}" for end in ("yaml", "xlsx", "railml", "railjson")}}
@@ -28,7 +29,7 @@ def converted(path, kind, **options):
 
 
 @pytest.mark.parametrize("kind", NAMES)
-@pytest.mark.parametrize("seed", [*range(20), 63, 64, 155])
+@pytest.mark.parametrize("seed", [*sampled(20), 63, 64, 155])
 def test_export_and_import_give_the_same_plan(seed, kind, tmp_path):
     path = saved(tmp_path, any_layout(seed))
     before = plan_from(path, tmp_path / "before")
@@ -50,7 +51,7 @@ def test_examples_come_back_key_for_key(example, kind, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["railml", "railjson"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", sampled(12))
 def test_the_foreign_part_alone_keeps_every_train_path(seed, kind, tmp_path):
     """Without the supplement nothing can hide a fault in the part that other tools read."""
     path = saved(tmp_path, random_station(seed, plain=True))

@@ -9,6 +9,7 @@ import pytest
 from support.naive import Naive
 from support.oracle import simultaneous
 from support.running import designed, findings, load, plan_of, route, rules, shared
+from support.seeds import sampled, thorough
 from support.stations import SWAP, Sketch, any_layout, mirrored, passing_loop, with_tracks_reversed
 
 
@@ -274,7 +275,7 @@ def test_every_gap_in_the_layout_is_listed_as_an_assumption():
     assert assumed == {"track": 2, "point": 3, "gradients": 1, "detector": 2, "rulebook": 1}
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", sampled(150))
 def test_the_routes_are_those_of_a_naive_enumerator(seed):
     data = any_layout(seed)
     naive = [
@@ -327,7 +328,7 @@ def essence(plan, data, swap, flipped):
     )
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", sampled(90))
 def test_mirroring_or_reversing_tracks_changes_only_names(seed):
     data = any_layout(seed)
     flipped = {name for name in data["tracks"] if random.Random(f"{seed}{name}").random() < 0.5}
@@ -338,7 +339,7 @@ def test_mirroring_or_reversing_tracks_changes_only_names(seed):
 
 @pytest.mark.parametrize(
     ("name", "pairs", "variants"),
-    [("small", 34, 50), ("medium", 124, 540), ("large", 184, 2616), ("huge", 410, 23_622)],
+    [("small", 34, 50), ("medium", 124, 540), ("large", 184, 2616), thorough("huge", 410, 23_622)],
 )
 def test_the_benchmark_stations_have_their_known_counts(name, pairs, variants):
     plan = plan_of(load(shared(f"benchmark/{name}.yaml")), overlaps="distance", max_variants=2000)

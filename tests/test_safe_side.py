@@ -12,6 +12,7 @@ from routelock.interlocking.running.commands import COMMANDS
 from routelock.interlocking.running.field import FAULTS
 from routelock.interlocking.running.instructor import names_of
 from support.bench import Bench, example, subject
+from support.seeds import thorough
 
 NUMBER = st.integers(0, 999)
 # With these the operator, and not the interlocking, answers for safety.
@@ -115,7 +116,7 @@ class Shift(RuleBasedStateMachine):
                 assert self.bench.shows(way.route.end) != "dark"
 
 
-@pytest.mark.parametrize("name", ["junction", "hev-line"])
+@pytest.mark.parametrize("name", [thorough("junction"), "hev-line"])
 def test_every_fault_leads_to_the_safe_side(name):
     seen = set()
     run_state_machine_as_test(

@@ -23,6 +23,7 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.thorough
 def test_the_hev_example_runs_a_full_day_on_time(tmp_path):
     done = command("simulate", EXAMPLES / "studies" / "hev-day.yaml", "--out", tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())

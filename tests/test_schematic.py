@@ -97,6 +97,7 @@ def test_real_stations_likewise(name):
     assert schematic.true_hands
 
 
+@pytest.mark.thorough
 def test_a_drawing_that_swaps_legs_says_so():
     schematic = drawn(load(shared("layouts/ts2/liverpool-st.yaml")))
     assert any("NOT drawn as" in s.text for s in schematic.shapes if isinstance(s, Text))
