@@ -269,3 +269,44 @@ def test_design_never_presents_an_unsafe_plan_as_good(tmp_path, monkeypatch):
     result = design_layout(tmp_path / "layout.yaml", tmp_path / "out")
     assert (result.clean, result.findings[0].severity) == (False, "error")
     assert "check-meeting" in (tmp_path / "out" / "tables" / "findings.csv").read_text()
+
+
+def with_override(**overlap):
+    data = side_by_side()
+    data["signals"]["K"]["overlap"] = overlap
+    return data
+
+
+def with_overlap_flank():
+    data = side_by_side()
+    data["nodes"]["b"]["overlap_flank"] = True
+    return data
+
+
+@pytest.mark.parametrize(
+    "asking, method, words",
+    [
+        (with_override(avoid=["xa"]), "routes", "can enter xa, which the layout bars"),
+        (with_override(form="route"), "distance", "must be an overlap route"),
+        (with_override(form="distance"), "routes", "must be an overlap distance"),
+        (with_overlap_flank(), "distance", "does not lock a right to guard b."),
+    ],
+)
+def test_an_overlap_must_be_what_the_layout_asks_for(verdict, asking, method, words):
+    assert words in verdict(asking, designed(side_by_side(), overlaps=method))
+    assert not verdict(asking, designed(asking, overlaps=method))
+
+
+def test_a_point_that_gives_and_passes_needs_its_guard_behind_it(verdict):
+    asking = two_way(right={"train": "gives_and_passes"})
+    assert "signal Y is not held" in verdict(asking, designed(two_way()))
+    assert not verdict(asking, designed(asking))
+
+
+def test_an_overlap_may_not_lock_a_derailer_on_in_its_own_way(verdict):
+    data = Sketch(1).east("A", 0, 1000).east("K", 0, 2000).done()
+    data["derailers"] = {"KS": {"track": "t0_0", "at": 2030, "facing": "forward"}}
+    plan = designed(data, overlaps="distance")
+    assert any("without locking it off" in finding["message"] for finding in plan["findings"])
+    plan["overlaps"]["K/short"]["points"]["KS"] = "on"
+    assert "run on to KS, which it locks on" in verdict(data, plan)

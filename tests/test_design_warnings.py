@@ -114,7 +114,7 @@ def test_a_crossing_that_no_route_protects_is_a_warning():
     "rulebook, length, seconds",
     [
         ("mav", 100, 120),  # the thesis's two minutes
-        ("mav", 3000, 150),  # at 20 m/s
+        ("mav", 3000, 160),  # 150 s at 20 m/s, and 10 s with the borrowed brakes
         ("hev", 1500, 90),  # 75 s and 20 / 2 s fit into the table's figure
         ("hev", 2010, 111),  # 100.5 s and 10 s
     ],
@@ -129,7 +129,7 @@ def test_the_release_goes_by_the_routes_own_last_section_and_its_speed_limits():
     data["detectors"] = {f"d{at}": {"track": "t0_0", "at": at} for at in (500, 2499)}
     data["speed_zones"] = {"slow": {"track": "t0_0", "from": 2000, "to": 2600, "speed": 36}}
     (row,) = plan_of(data, HEV).releases
-    assert (row.occupied, row.seconds) == ("T-t0_0:2", 1500 / 20 + 500 / 10 + 10 / 2)
+    assert (row.occupied, row.seconds) == ("T-t0_0:2", 1500 / 20 + 500 / 10 + 20 / 2)
 
 
 @pytest.mark.parametrize("seconds, short", [(19, True), (20, False)])

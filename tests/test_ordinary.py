@@ -51,4 +51,5 @@ def test_a_dead_end_that_a_route_runs_into_is_no_sand_drag():
     data = load(CASES / "trap-point.yaml")
     data["nodes"]["Sand"] = {"type": "buffer"}
     exceptions = prove(subject(data)).exceptions
-    assert [(finding.rule, finding.object) for finding in exceptions] == [("open-flank", "T.left")]
+    found = {(finding.rule, finding.object) for finding in exceptions}
+    assert found == {("open-flank", "T.left"), ("short-braking", "signal VS")}

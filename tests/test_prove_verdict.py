@@ -9,14 +9,14 @@ from routelock.interlocking.proof.verdict import ASSUMPTIONS
 from support.bench import example
 from support.files import plan_from, saved
 from support.proving import CASES, RELEASE, guarded_junction, run_prove
-from support.running import ROOT, command, load, route, rules, shared
+from support.running import EXAMPLES, ROOT, command, load, route, rules, shared
 from support.stations import Sketch
 
 OPEN_FLANK = CASES / "open-flank.yaml"
 
 
-def test_a_sound_station_gets_a_bare_verdict_that_names_the_rulebook(tmp_path):
-    done = run_prove(saved(tmp_path, guarded_junction()))
+def test_a_sound_station_gets_a_bare_verdict_that_names_the_rulebook():
+    done = run_prove(EXAMPLES / "passing-loop.yaml")
     assert (done.code, done.verdict) == (0, "PROVED by induction under rulebook mav.")
     assert "  - flanks are held\n" in done.text
 
@@ -88,7 +88,8 @@ def test_a_plan_of_another_rulebook_is_an_exception_unless_the_user_chooses(tmp_
     silent = run_prove(layout, "--plan", tmp_path / "plan.json")
     assert silent.code == 1 and "other-rulebook (rulebook hev)" in silent.verdict
     chosen = run_prove(layout, "--plan", tmp_path / "plan.json", "--rulebook", "hev")
-    assert (chosen.code, chosen.verdict) == (0, "PROVED by induction under rulebook hev.")
+    assert chosen.code == 0 and "EXCEPT" not in chosen.verdict
+    assert chosen.verdict.startswith("PROVED by induction under rulebook hev")
 
 
 def test_detectors_that_the_layout_lacks_are_an_exception_unless_the_user_accepts_them(tmp_path):

@@ -279,7 +279,7 @@ def test_a_guard_that_comes_free_takes_back_a_request_that_finds_no_protection_b
     bench.do("occupy", "T-yard:2")
     bench.set("A1-E1")
     assert (bench.shows("A0"), bench.shows("A1")) == ("max", "stop")
-    bench.do("XW", "A0", 40)
+    bench.do("XW", "A0", 140)  # A0 stands too near the line end for the short delay
     assert bench.shows("A1") == "max" and "right" in bench.of("points", "T")
     bench.set("A0-E0")  # and the next request does not take the guard from under the signal
     assert (bench.shows("A0"), bench.shows("A1")) == ("stop", "max")

@@ -3,14 +3,16 @@
 One that is false is an exception to the verdict: a finding that is an error or a warning.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from routelock.api.subjects import Subject
 from routelock.base.findings import Finding, assumed, by_severity, some
 from routelock.check.ground import Ground
 from routelock.check.verdict import check
-from routelock.design.dependencies.approach import approaches_of, short_timers
+from routelock.design.aspects.spacing import unfit_aspects
+from routelock.design.crossings.warning import crossings_of
+from routelock.design.premises import premises_of
 from routelock.design.station import Station
 from routelock.design.steps import completed
 from routelock.interlocking.proof.open_flanks import open_flanks, sand_drags
@@ -18,17 +20,30 @@ from routelock.interlocking.site import Site
 from routelock.plan.model import Plan
 
 # The warnings of a design that contradict something which the model takes for granted.
-_DESIGN_WARNINGS = ("short-warning", "short-timer", "own-tail", "dead-route", "overlap-override")
+_CONTRADICTIONS = (
+    "short-warning",
+    "untimed-crossing",
+    "short-timer",
+    "short-braking",
+    "wrong-distant",
+    "aspect",
+    "own-tail",
+    "dead-route",
+    "overlap-override",
+)
 
 
 def decided(subject: Subject) -> tuple[Finding, ...]:
     """The exceptions, and notes on what the proof was run with."""
     site, plan = subject.site, subject.site.plan
+    checked = check(subject.layout, site.rulebook, subject.plan)
+    designed = [f for f in _of_the_design(subject, checked) if _bears_on_the_proof(f)]
+    # The check finds some warnings again by its own means. Each is told once.
+    told = {(f.rule, f.object) for f in designed if f.severity == "warning"}
     found = [
-        *check(subject.layout, site.rulebook, subject.plan),
-        *(f for f in plan.findings if f.severity == "error" or f.rule in _DESIGN_WARNINGS),
+        *(f for f in checked if f.severity == "error" or (f.rule, f.object) not in told),
+        *designed,
         *(f for f in plan.findings if f not in subject.plan.findings),
-        *_short_timers(subject),
         *_open_flanks(site),
         *_route_list(plan),
         *_detectors(subject),
@@ -46,12 +61,31 @@ def assumes_detectors(subject: Subject) -> bool:
     return subject.add_detectors and bool(_missing_detectors(subject))
 
 
-def _short_timers(subject: Subject) -> Iterator[Finding]:
-    """Worked out afresh, as a plan may have lost its findings, or never have had them."""
+def other_warnings(subject: Subject, remarks: Sequence[Finding]) -> tuple[Finding, ...]:
+    """Those of the design that contradict no assumption. The proof says nothing of them."""
+    told = {(finding.rule, finding.object) for finding in remarks}
+    warnings = (f for f in subject.plan.findings if f.severity == "warning")
+    return tuple(f for f in warnings if (f.rule, f.object) not in told)
+
+
+def _of_the_design(subject: Subject, checked: Sequence[Finding]) -> list[Finding]:
+    """In part worked out afresh, as a plan may have lost its findings, or never have had them."""
     rulebook, plan = subject.site.rulebook, subject.plan
+    if any(finding.rule in ("check-aspect", "check-names", "check-path") for finding in checked):
+        plan = replace(plan, aspects=())  # rows that are wrong may hold anything
     layout, _ = completed(subject.layout, rulebook, plan.origin.added_detectors)
     station = Station(layout, rulebook)
-    return short_timers(station, approaches_of(station, plan.routes))
+    _, of_crossings = crossings_of(station)
+    stated = {(f.rule, f.object) for f in plan.findings if f.severity != "note"}
+    of_aspects = unfit_aspects(station, plan.routes, plan.aspects)
+    unstated = [finding for finding in of_aspects if (finding.rule, finding.object) not in stated]
+    return [*plan.findings, *premises_of(station, plan), *of_crossings, *unstated]
+
+
+def _bears_on_the_proof(finding: Finding) -> bool:
+    if finding.severity == "note":
+        return finding.rule in ("no-entry", "dead-route") or finding.object == "distants"
+    return finding.severity == "error" or finding.rule in _CONTRADICTIONS
 
 
 def _open_flanks(site: Site) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ from routelock.api.designing import (
     without_collector,
 )
 from routelock.base.cells import escaped
-from routelock.base.findings import Finding, by_severity, refuse
+from routelock.base.findings import Finding, by_severity, refuse, some
 from routelock.check.assumed import with_gaps_filled
 from routelock.check.ground import OPTIONAL_TABLES, Ground
 from routelock.check.theirs import check_theirs, not_judged
@@ -80,8 +80,9 @@ def _check_plan(source: Source, layout: Path, plan_path: Path, chosen: AnyPath |
         message = "a detector wherever the plan's sections part"
         findings.append(Finding("note", "assumed", "sections", message))
     left_out = [*parts_left_out(plan), *reservations(plan, assumes_detectors)]
-    if warnings := sum(finding.severity == "warning" for finding in plan.findings):
-        left_out.append(f"Warnings among the plan's own findings: {warnings:,}.")
+    if warned := [finding.rule for finding in plan.findings if finding.severity == "warning"]:
+        kinds = some(dict.fromkeys(warned))
+        left_out.append(f"Warnings among the plan's own findings: {len(warned):,} ({kinds}).")
     tables = "the tables that it has" if plan.left_out - OPTIONAL_TABLES else "every table"
     folder = plan_path.parent / "tables"
     if sound and folder.is_dir():

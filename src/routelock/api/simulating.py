@@ -82,6 +82,7 @@ def _findings(run: Simulation, incidents: list[Incident]) -> Iterator[Finding]:
             )
     if any(each.kind == "collision" for each in incidents):
         yield Finding("note", "collision", "the run", "what follows a collision means nothing")
+    yield from _without_aspect(run)
     for train in run.trains:
         late = [timing for timing in train.timings if (timing.delay_s or 0) > ON_TIME_S]
         if worst := max(late, key=lambda timing: timing.delay_s or 0, default=None):
@@ -95,6 +96,17 @@ def _findings(run: Simulation, incidents: list[Incident]) -> Iterator[Finding]:
             yield assumed(
                 "trains that end inside the layout", f"they are taken off it after {STABLED_S} s"
             )
+
+
+def _without_aspect(run: Simulation) -> Iterator[Finding]:
+    """A driver goes by the route and its speed, even where the table has no aspect for that."""
+    aspects = run.service.site.plan.aspects
+    at_stop = {name for row in aspects if row.shows == "stop" for name in row.routes}
+    legs = (leg for train in run.trains for stage in train.stages for leg in stage.legs)
+    for name in dict.fromkeys(leg.move.way.id for leg in legs if leg.move.way):
+        if name in at_stop:
+            message = "trains take it at its own speed, though the aspect table shows stop for it"
+            yield Finding("warning", "aspect", f"route {name}", message)
 
 
 def _studied(service: Service) -> list[Vehicle]:

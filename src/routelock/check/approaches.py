@@ -63,6 +63,7 @@ class Approaches:
             if not leading or (kind == "train" and self._comes_on_no_route(signal)):
                 watched[None] = self._with_none_in_rear(signal, kind)
             for after, track in watched.items():
+                unseen = not after and kind == "train" and self._too_late_beyond_the_edge(signal)
                 yield Approach(
                     name,
                     kind,
@@ -71,8 +72,17 @@ class Approaches:
                     tuple(s for s in dict.fromkeys(track.sighting) if s not in track.sections),
                     track.detected,
                     getattr(delays, kind),
-                    delays.sighted,
+                    max(delays.sighted, delays.train) if unseen else delays.sighted,
                 )
+
+    def _too_late_beyond_the_edge(self, signal: Signal) -> bool:
+        """Whether a train that no section detects yet may be unable to stop."""
+        reach = self.reach
+        return (
+            not self._distant_mm(signal, "train")
+            and reach.comes_unsignalled_from_the_line(signal.spot)
+            and reach.passes_the_edge(signal.spot.turned(), reach.stopping_mm(signal))
+        )
 
     def _comes_on_no_route(self, signal: Signal) -> bool:
         kinds = {r.kind for routes in self._leading_to[signal.id].values() for r, _ in routes}

@@ -116,6 +116,14 @@ class FlankChecker:
             gaps += [*walk.unguarded, *(f"it is open to {place}" for place in walk.open)]
         return list(dict.fromkeys(gaps))
 
+    def guard_points(self, leg: Port, kind: Kind) -> set[Lock]:
+        """Those that a search from an unused leg meets, if every guard on its way is taken."""
+        setting = self.layout.nodes[leg.node].flank.get(leg.name)
+        if setting and not setting.search:
+            return set()
+        past_mark_mm = -self.layout.nodes[leg.node].clearance_mm[leg.name]
+        return self._walk(leg, past_mark_mm, kind, None).guards
+
     def under(
         self, search: FlankSearch, port: Port, past_mark_mm: int | None, user: Route | None
     ) -> Walk:
@@ -289,7 +297,8 @@ class FlankChecker:
                     walk.guards.add((machine, away))
                     if held and machine not in held.firm:
                         walk.passed_on.append(((machine, away), entry, front.past_mark_mm))
-                    continue
+                    if mode != "gives_and_passes":
+                        continue
                 if has is None and mode != "always_passes":
                     skipped = skipped or f"point {machine} is not locked {away}"
                 elif has and has != away:

@@ -12,6 +12,7 @@ from routelock.base.bits import members
 from routelock.base.findings import Finding, some
 from routelock.check.ground import Crowd, Footprint, Ground, where_they_meet
 from routelock.check.overruns import Overrun, Overruns
+from routelock.check.reach import Reach
 from routelock.layout.ids import Port, SectionId, Stretch, opposite
 from routelock.layout.nodes import BESIDE
 from routelock.plan.model import Mode, Overlap, Route
@@ -45,7 +46,7 @@ class LastingClaims:
     ) -> None:
         self.ground, self.overruns, self.routes = ground, overruns, routes
         self.crowd = Crowd(footprints)
-        self.from_lines = list(self._from_lines())
+        self.from_lines = list(Reach(ground).runs_in())
 
     def faults(self, mode: Mode) -> Iterator[Finding]:
         users: dict[tuple[str, str, str], list[Route]] = {}
@@ -106,28 +107,12 @@ class LastingClaims:
             nodes = tuple(leg.node for leg in marks if leg.node in whole.nodes)
             yield section, Footprint(stretches, nodes, marks)
 
-    def _from_lines(self) -> Iterator[tuple[str, list[Stretch]]]:
-        """Each line end, with the plain track from it to the first signal that stops trains."""
-        ground, layout = self.ground, self.ground.layout
-        for node in (node for node in layout.nodes.values() if node.type == "line"):
-            run: list[Stretch] = []
-            for _, stretch in layout.plain_ahead(layout.leave(Port(node.id, ""))):
-                stops = [
-                    stretch.offset_mm(signal.spot.at_mm)
-                    for signal in layout.signals_on[stretch.track]
-                    if signal.spot.forward == stretch.forward and ground.governs(signal, "train")
-                ]
-                run.append(layout.clipped(stretch.start, min(stops, default=stretch.length_mm)))
-                if stops:
-                    yield node.id, run
-                    break
-
     def _against_the_line(self, way: _OpenWay) -> Iterator[Finding]:
         """A train from beyond the layout has no route in the plan, so only a claim excludes it."""
         ground, footprint = self.ground, way.overrun.footprint
         beside = (Port(leg.node, BESIDE[leg.name]) for leg in footprint.marks)
         reached = [*footprint.stretches, *(part for leg in beside for part in ground.zone[leg])]
-        for line, run in self.from_lines:
+        for line, _, run in self.from_lines:
             shared = (
                 Stretch(a.track, max(a.low_mm, b.low_mm), min(a.high_mm, b.high_mm))
                 for a in run

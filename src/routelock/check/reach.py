@@ -5,10 +5,12 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from routelock.base.units import to_mm
+from routelock.check.braking import braking_mm
 from routelock.check.ground import Ground
-from routelock.layout.ids import SectionId, Spot, Stretch
+from routelock.layout.ids import Port, SectionId, Spot, Stretch
 from routelock.layout.nodes import Node
 from routelock.layout.objects import Signal
+from routelock.rulebook.load import brakes_of
 
 ANY_DISTANCE_MM = 10**12
 _DISTANT_REACH_MM = 10_000_000  # a signal farther ahead than this is not the one announced
@@ -97,6 +99,18 @@ class Reach:
                 pending += self.onward(back)
         return False
 
+    def runs_in(self) -> Iterator[tuple[str, Signal, list[Stretch]]]:
+        """Each line end, the first signal that stops trains, and the plain track up to it."""
+        layout = self.layout
+        for node in (node for node in layout.nodes.values() if node.type == "line"):
+            run: list[Stretch] = []
+            for _, stretch in layout.plain_ahead(layout.leave(Port(node.id, ""))):
+                stops = {stretch.offset_mm(s.spot.at_mm): s for s in self.train_signals(stretch)}
+                run.append(layout.clipped(stretch.start, min(stops, default=stretch.length_mm)))
+                if stops:
+                    yield node.id, stops[min(stops)], run
+                    break
+
     def berth(self, signal: Signal) -> SectionId | None:
         """Where a train waits at a signal. The signal's detector may lie a little before it."""
         near = self.sections(signal.spot.turned(), self.ground.tolerance_mm(before=True) + 1)
@@ -112,6 +126,13 @@ class Reach:
                 for limit in self.ground.speeds.along(stretch.turned())
             )
         return self._line_kmh[key]
+
+    def stopping_mm(self, signal: Signal) -> int:
+        """What the fastest train needs to stop at a signal."""
+        behind = self.track(signal.spot.turned(), _SPEED_REACH_MM)
+        fall = min(0, self.ground.gradients.lowest(stretch.turned() for _, stretch in behind))
+        needed_mm = braking_mm(brakes_of(self.ground.rulebook), self.line_kmh(signal), 0, fall)
+        return ANY_DISTANCE_MM if needed_mm is None else needed_mm
 
     def sight_mm(self, signal: Signal) -> int:
         """From how far the rulebook wants a signal to be seen."""

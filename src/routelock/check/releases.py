@@ -10,7 +10,10 @@ from routelock.check.reach import Reach
 from routelock.check.rows import Table, rounded_up
 from routelock.layout.ids import SectionId, SignalId, Stretch
 from routelock.plan.dependencies import Release
+from routelock.rulebook.load import brakes_of, with_figures_to_run_by
 from routelock.rulebook.model import ReleaseTime
+
+_LEAST_DECELERATION = 0.1  # on a fall that the brakes cannot hold
 
 
 def _subject(row: Release) -> str:
@@ -46,7 +49,21 @@ def release_faults(reach: Reach, routes: Sequence[Traced]) -> Iterator[Finding]:
             stopping_s = _stopping_s(reach, [part for name, part in run_up if name == last])
             longest_s[row] = max(longest_s.get(row, 0), _least_s(times, length_mm), stopping_s)
     due = [replace(row, seconds=seconds) for row, seconds in longest_s.items()]
-    return _RELEASES.compare(ground.plan.releases, due)
+    return _RELEASES.compare(ground.plan.releases, [*due, *_of_first_signals(reach)])
+
+
+def _of_first_signals(reach: Reach) -> Iterator[Release]:
+    """A train from the line is timed by the general setting, unless that is too short for it."""
+    times = with_figures_to_run_by(reach.ground.rulebook).destination_release or ()
+    for _, signal, run in reach.runs_in():
+        shares = [share for stretch in run for share in reach.parts(stretch) if share[1].length_mm]
+        track = []
+        last = shares[-1][0] if shares else None
+        while shares and shares[-1][0] == last:
+            track.append(shares.pop()[1])
+        seconds = _stopping_s(reach, track)
+        if last and all(row.seconds < seconds for row in times):
+            yield Release(signal.id, None, last, sum(part.length_mm for part in track), seconds)
 
 
 def _run_up(
@@ -79,9 +96,8 @@ def _least_s(times: Sequence[ReleaseTime], length_mm: int) -> float:
 def _stopping_s(reach: Reach, backwards: Sequence[Stretch]) -> float:
     """The run over the last section at its limits, and what braking at its end adds to that."""
     ground = reach.ground
-    seconds = sum(limit.seconds for part in backwards for limit in ground.speeds.along(part))
-    aspects = ground.rulebook.aspects
-    if backwards and aspects and aspects.braking:
-        at_signal_m_s = ground.speeds.along(backwards[0])[-1].speed_kmh / 3.6
-        seconds += at_signal_m_s / aspects.braking.deceleration / 2
-    return rounded_up(seconds, 1)
+    limits = [limit for part in backwards for limit in ground.speeds.along(part)]
+    fastest_m_s = max((limit.speed_kmh for limit in limits), default=0) / 3.6
+    brakes, fall = brakes_of(ground.rulebook), min(0, ground.gradients.lowest(backwards))
+    deceleration = max(brakes.deceleration + brakes.gravity * fall / 1000, _LEAST_DECELERATION)
+    return rounded_up(sum(limit.seconds for limit in limits) + fastest_m_s / deceleration / 2, 1)

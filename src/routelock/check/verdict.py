@@ -13,6 +13,7 @@ from routelock.check.ground import OPTIONAL_TABLES, Ground
 from routelock.check.lasting import LastingClaims
 from routelock.check.lengths import Lengths
 from routelock.check.meetings import Meetings
+from routelock.check.overrides import Overrides
 from routelock.check.overruns import Overruns
 from routelock.check.routes import Trace, Tracer, name_faults
 from routelock.check.searches import Searches
@@ -69,7 +70,7 @@ def _locking_faults(
     flanks, overruns = FlankChecker(ground, lengths), Overruns(ground, lengths)
     for route, trace in zip(routes, traces, strict=True):
         yield from flanks.check(route, trace)
-    yield from _overlap_faults(ground, overruns, routes)
+    yield from _overlap_faults(ground, overruns, Overrides(overruns, flanks), routes)
     rule = Exclusions(routes)
     footprints = [trace.footprint for trace in traces]
     meetings = Meetings(ground, overruns, rule, footprints)
@@ -93,7 +94,7 @@ def _locking_faults(
 
 
 def _overlap_faults(
-    ground: Ground, overruns: Overruns, routes: Sequence[Route]
+    ground: Ground, overruns: Overruns, overrides: Overrides, routes: Sequence[Route]
 ) -> Iterator[Finding]:
     judged = set()
     for route in routes:
@@ -104,6 +105,7 @@ def _overlap_faults(
                 if overlap.signal == route.end and (name, route.kind, mode) not in judged:
                     judged.add((name, route.kind, mode))
                     yield from overruns.overlap_faults(overlap, route, mode)
+                    yield from overrides.faults(overlap, route, mode)
                     if ground.claims_all and not (overlap.paths and overlap.kind):
                         message = "it lacks its paths or its kind"
                         yield Finding("error", "check-overlap", f"overlap {name}", message)

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Sequence
 
-from routelock.api.assumptions import assumes_detectors
+from routelock.api.assumptions import assumes_detectors, other_warnings
 from routelock.api.checking import parts_left_out
 from routelock.api.proving import Proof, Replay
 from routelock.base.findings import Finding, some
@@ -61,7 +61,10 @@ def of_proof(proof: Proof) -> None:
         _not_shown(verdict)
     for finding in proof.remarks:
         _line(str(finding))
-    _line(" ".join([verdict_line(proof), *parts_left_out(proof.subject.plan)]))
+    beside = list(parts_left_out(proof.subject.plan))
+    if others := other_warnings(proof.subject, proof.remarks):
+        beside.append(f"Not covered, the design's other warnings: {_by_rule(others, 4)}.")
+    _line(" ".join([verdict_line(proof), *beside]))
 
 
 def _shown(proof: Proof) -> None:
@@ -96,6 +99,11 @@ def _objects_by_rule(findings: Sequence[Finding]) -> dict[str, list[str]]:
     return {rule: list(names) for rule, names in objects.items()}
 
 
+def _by_rule(findings: Sequence[Finding], most: int) -> str:
+    kinds = _objects_by_rule(findings).items()
+    return "; ".join(f"{rule} ({some(names, most)})" for rule, names in kinds)
+
+
 def verdict_line(proof: Proof) -> str:
     verdict = proof.verdict
     terms = _under(proof.subject.site.rulebook)
@@ -103,10 +111,9 @@ def verdict_line(proof: Proof) -> str:
         terms += ", with the assumed detectors"
     if drags := _objects_by_rule(proof.remarks).get("sand-drag"):
         terms += f", with the dead end behind {some(drags, _MOST_OBJECTS)} taken as empty"
-    exceptions = "; ".join(
-        f"{rule} ({some(names, _MOST_OBJECTS)})"
-        for rule, names in _objects_by_rule(proof.exceptions).items()
-    )
+    if ends := _objects_by_rule(proof.remarks).get("no-entry"):
+        terms += f", with no train coming in at {some(ends, _MOST_OBJECTS)}"
+    exceptions = _by_rule(proof.exceptions, _MOST_OBJECTS)
     if verdict.result == "proved":
         but = f", EXCEPT for: {exceptions}" if exceptions else ""
         return f"PROVED by {verdict.method} {terms}{but}."

@@ -66,6 +66,13 @@ def line_speed_kmh(station: Station, spot: Spot, length_mm: int) -> float:
     return max(speed for _, s in reached for _, speed in station.profile(s.turned()))
 
 
+def approach_kmh(station: Station, spot: Spot) -> float:
+    """The speed limit just before a place. With no track before it, that of its own track."""
+    before = [stretch.turned() for _, stretch in station.layout.reach(spot.turned(), 1)]
+    stretches = [stretch for stretch in before if stretch.length_mm] or before[:1]
+    return max(speed for stretch in stretches for _, speed in station.profile(stretch))
+
+
 def run_in(station: Station, spot: Spot, seconds: float, speed_kmh: float) -> float:
     """The farthest in mm from which the fastest train reaches a place in so many seconds.
 

@@ -7,7 +7,17 @@ from functools import cached_property
 from routelock.base.findings import Finding
 from routelock.base.units import metres, natural, to_mm
 from routelock.layout.complete import detector_ahead
-from routelock.layout.ids import KINDS, Kind, Port, SectionId, SignalId, Spot, Stretch, TrackId
+from routelock.layout.ids import (
+    KINDS,
+    Kind,
+    NodeId,
+    Port,
+    SectionId,
+    SignalId,
+    Spot,
+    Stretch,
+    TrackId,
+)
 from routelock.layout.model import Layout
 from routelock.layout.nodes import BESIDE, Passage
 from routelock.layout.objects import Signal
@@ -116,22 +126,30 @@ class Station:
         ]
 
     @cached_property
-    def _from_lines(self) -> dict[TrackId, list[Stretch]]:
-        """The plain track from each line end up to the first signal that stops trains."""
-        layout, found = self.layout, dict[TrackId, list[Stretch]]()
+    def runs_in(self) -> dict[NodeId, tuple[SignalId, list[Stretch]]]:
+        """For each line end, the first signal that stops trains and the plain track up to it."""
+        layout, found = self.layout, {}
         for node in (node for node in layout.nodes.values() if node.type == "line"):
             run: list[Stretch] = []
             for _, stretch in layout.plain_ahead(layout.leave(Port(node.id, ""))):
                 stops = [
-                    offset_mm
+                    (offset_mm, signal.id)
                     for offset_mm, signal in layout.signals_along(stretch)
                     if signal.spot.forward == stretch.forward and signal.id in self.stops["train"]
                 ]
                 if stops:
-                    for part in (*run, layout.clipped(stretch.start, stops[0])):
-                        found.setdefault(part.track, []).append(part)
+                    offset_mm, name = stops[0]
+                    found[node.id] = name, [*run, layout.clipped(stretch.start, offset_mm)]
                     break
                 run.append(stretch)
+        return found
+
+    @cached_property
+    def _from_lines(self) -> dict[TrackId, list[Stretch]]:
+        found: dict[TrackId, list[Stretch]] = {}
+        for _, run in self.runs_in.values():
+            for part in run:
+                found.setdefault(part.track, []).append(part)
         return found
 
     def reached_from_line(self, stretch: Stretch) -> list[SectionId]:

@@ -1,5 +1,6 @@
 """Find and read a rulebook."""
 
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from routelock.base.files import decode, read_bytes
 from routelock.base.findings import Fault, InputError
 from routelock.base.kinds import require_kind
 from routelock.base.validation import require_format, tidy, validate
-from routelock.rulebook.model import Rulebook
+from routelock.rulebook.model import Braking, Rulebook
 
 BUILT_IN = ("mav", "hev")
 FORMAT = 1
@@ -38,6 +39,18 @@ def with_figures_to_run_by(rulebook: Rulebook) -> Rulebook:
         return rulebook
     spare = load_rulebook("hev")
     return rulebook.model_copy(update={part: getattr(spare, part) for part in lacking})
+
+
+def brakes_of(rulebook: Rulebook) -> Braking:
+    """For timers and warnings, a rulebook with no braking formula borrows the HÉV's."""
+    return (rulebook.aspects and rulebook.aspects.braking) or _spare_brakes()
+
+
+@cache
+def _spare_brakes() -> Braking:
+    aspects = load_rulebook("hev").aspects
+    assert aspects and aspects.braking
+    return aspects.braking
 
 
 def _exists(path: Path) -> bool:

@@ -151,6 +151,15 @@ class Move:
         return [(name, self.offsets[own[0]], self.offsets[own[-1] + 1]) for name, own in ends]
 
     @cached_property
+    def roads(self) -> list[tuple[str, float]]:
+        """Each level crossing, and where the road begins."""
+        found: dict[str, float] = {}
+        for at_m, step in zip(self.offsets, self.steps, strict=False):
+            if step.cell.crossing:
+                found.setdefault(step.cell.crossing.id, at_m)
+        return list(found.items())
+
+    @cached_property
     def signals(self) -> list[tuple[float, SignalId]]:
         pairs = zip(self.offsets[1:], self.steps, strict=True)
         return [(at_m, name) for at_m, step in pairs for name in step.signals]

@@ -30,6 +30,9 @@ class _Alone:
     def section(self, name: SectionId, entering: bool) -> None:
         return
 
+    def crossing(self, train: Train, name: str) -> None:
+        return
+
     def planned(self, train: Train) -> None:
         return
 

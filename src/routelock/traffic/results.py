@@ -10,6 +10,7 @@ IncidentKind = Literal[
     "stall",
     "stuck",
     "run-through",
+    "open-crossing",
     "recovery",
     "change",
 ]

@@ -98,6 +98,12 @@ class Simulation:
     def section(self, name: SectionId, entering: bool) -> None:
         (self.station.field.occupy if entering else self.station.field.vacate)(name, AXLES)
 
+    def crossing(self, train: Train, name: str) -> None:
+        speed_kmh = train.now.speed * KMH
+        if 0 < speed_kmh < inf and not self.station.holds("warning", name):
+            words = f"runs on to level crossing {name} while it is open, at {speed_kmh:.0f} km/h"
+            train.note("open-crossing", words)
+
     def bodies(self) -> Iterator[Stretch]:
         for train in (train for train in self.dispatcher.on_layout if train.entered):
             yield from train.stage.body(train.now.place)

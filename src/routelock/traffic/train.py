@@ -38,6 +38,7 @@ class Railway(Protocol):
     watch_all: bool  # supervise attentive drivers too, who should give no cause
 
     def section(self, name: SectionId, entering: bool) -> None: ...
+    def crossing(self, train: "Train", name: str) -> None: ...
     def planned(self, train: "Train") -> None: ...
     def called(self, train: "Train", timing: Timing) -> None: ...
     def is_waiting(self, call: Call, place: str) -> bool: ...
@@ -149,6 +150,8 @@ class Train:
             self._marks.add(
                 leg.start_m + high_m + self.vehicle.length_m, TRACK, self._count, name, -1
             )
+        for road, at_m in leg.move.roads:
+            self._marks.add(leg.start_m + at_m, LAST, self.railway.crossing, self, road)
 
     def _count(self, name: SectionId, change: int) -> None:
         self.inside[name] = spans = self.inside.get(name, 0) + change

@@ -8,6 +8,7 @@ from routelock.base.findings import Finding
 from routelock.base.units import metres, to_mm
 from routelock.design.aspects.braking import braking_distance_m
 from routelock.design.aspects.ways import MOST_JOINED, Distant, Way, distants_of, ways_of
+from routelock.design.behind import approach_kmh
 from routelock.design.network import Path
 from routelock.design.station import Station
 from routelock.layout.ids import NodeId, SignalId
@@ -40,14 +41,6 @@ def aspects_of(
     return table.rows(), list(table.findings), list(table.checks)
 
 
-def _approach_kmh(station: Station, name: SignalId) -> float:
-    """The speed limit just before a signal. With no track before it, that of its own track."""
-    spot = station.layout.signals[name].spot
-    before = [stretch.turned() for _, stretch in station.layout.reach(spot.turned(), 1)]
-    stretches = [stretch for stretch in before if stretch.length_mm] or before[:1]
-    return max(speed for stretch in stretches for _, speed in station.profile(stretch))
-
-
 class _Table:
     def __init__(self, station: Station, rules: AspectRules, ways: Sequence[Way]) -> None:
         self.station, self.layout, self.rules, self.ways = station, station.layout, rules, ways
@@ -61,7 +54,9 @@ class _Table:
         self.shows: dict[str, set[float]] = {}  # each signal's proceed speeds
         self._speeds: dict[tuple[float, float, float, bool], list[float]] = {}
         starts = {way.routes[0].start for way in ways}
-        self._approach_kmh = {name: _approach_kmh(station, name) for name in starts}
+        self._approach_kmh = {
+            name: approach_kmh(station, self.layout.signals[name].spot) for name in starts
+        }
 
     def rows(self) -> tuple[Aspect, ...]:
         # A lowered speed is a new aspect for the signal before, which may lower that one too.
@@ -82,11 +77,12 @@ class _Table:
         return tuple(rows)
 
     def _refuse(self, route: str, rule: str, message: str) -> None:
-        """The row shows stop. Under a rulebook with no ids, the table is only a guide."""
+        """The row shows stop. Only a rulebook with ids makes that an error."""
         if ids := self.rules.requirements:
             found = Finding("error", "aspect", f"route {route}", f"{getattr(ids, rule)}: {message}")
         else:
-            found = Finding("note", "aspect", f"route {route}", message)
+            mend = "So the row shows stop. Add a slower step to 'aspects' in the rulebook"
+            found = Finding("warning", "aspect", f"route {route}", f"{message}. {mend}")
         self.findings[found] = None
 
     def _judge(self, rule: str, signal: str, *words: str, met: bool) -> None:

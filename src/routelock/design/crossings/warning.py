@@ -92,7 +92,7 @@ def crossings_of(station: Station) -> tuple[tuple[Crossing, ...], list[Finding]]
             why = f"give {', '.join(lacking)}" if rules else "the rulebook has no figures"
             remark = f"it has no timing, and shuts before its signals clear: {why}"
             rows.append(Crossing(crossing.id, crossing.barriers, sections, remark=remark))
-            findings.append(Finding("note", "level-crossing", subject, remark))
+            findings.append(Finding("warning", "untimed-crossing", subject, remark))
             continue
         rows.append(_timed(crossing, rules, sections))
         if len(crossing.modes) < 2:

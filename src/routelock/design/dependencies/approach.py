@@ -1,7 +1,7 @@
 """Approach locking: the track that decides how long a withdrawn route stays locked (4.6.68-K)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from routelock.base.findings import Finding
 from routelock.base.units import to_mm
@@ -14,12 +14,12 @@ from routelock.design.behind import (
     sections_behind,
 )
 from routelock.design.station import Station
-from routelock.layout.ids import Kind, Port, SectionId, SignalId
+from routelock.design.stopping import SPEED_REACH_MM, braking_s, fall_before, stopping_m
+from routelock.layout.ids import Kind, Port, SectionId, SignalId, Spot
 from routelock.plan.dependencies import Approach
 from routelock.plan.model import Route
 from routelock.rulebook.model import Withdrawal
 
-SPEED_REACH_MM = 1_000_000  # the line speed at a signal is the highest within this before it
 _ANY_DISTANCE_MM = 10**12
 
 
@@ -44,21 +44,20 @@ def approaches_of(station: Station, routes: Sequence[Route]) -> tuple[Approach, 
 
 
 def short_timers(station: Station, approaches: Sequence[Approach]) -> Iterator[Finding]:
-    """Withdrawal times in which the rulebook's own brakes do not stop an approaching move."""
+    """Withdrawal times in which the brakes do not stop an approaching move."""
     rulebook = station.rulebook
-    if rulebook.aspects is None or (braking := rulebook.aspects.braking) is None:
-        return
     for name, kind, delay_s in dict.fromkeys(
         (row.signal, row.kind, row.occupied_delay) for row in approaches
     ):
-        speed_kmh = line_speed_kmh(station, station.layout.signals[name].spot, SPEED_REACH_MM)
+        spot = station.layout.signals[name].spot
+        speed_kmh = line_speed_kmh(station, spot, SPEED_REACH_MM)
         if kind == "shunt":
             speed_kmh = min(speed_kmh, rulebook.routes.shunting_speed)
-        braking_s = speed_kmh / 3.6 / braking.deceleration
-        if delay_s < round(braking_s, 6):
+        needed_s = braking_s(station, speed_kmh, fall_before(station, spot))
+        if delay_s < round(needed_s, 6):
             message = (
                 f"a withdrawn route is freed after {delay_s:g} s, but braking from "
-                f"{speed_kmh:g} km/h takes {braking_s:.1f} s. "
+                f"{speed_kmh:g} km/h takes {needed_s:.1f} s. "
                 f"Lengthen 'withdrawal.{kind}' in the rulebook"
             )
             yield Finding("warning", "short-timer", f"signal {name}", message)
@@ -163,7 +162,16 @@ class _ApproachTable:
         berth = berth_of(station, spot)
         sections = [berth] if berth else []
         sections += self._behind(name, length_mm)
-        return self._row(name, kind, None, sections, self._behind(name, seen_mm), detected)
+        row = self._row(name, kind, None, sections, self._behind(name, seen_mm), detected)
+        if kind == "train" and not distant_mm and self._ends_too_near(spot):
+            return replace(row, sighted_delay=max(row.sighted_delay, row.occupied_delay))
+        return row
+
+    def _ends_too_near(self, spot: Spot) -> bool:
+        """Whether a train that is still beyond the layout may be unable to stop."""
+        station = self.station
+        length_mm = to_mm(min(stopping_m(station, spot), _ANY_DISTANCE_MM / 1000))
+        return open_to_the_line(station, spot) and leaves_layout(station, spot, length_mm)
 
     def _unannounced_mm(self, name: SignalId) -> int:
         """The approach of a signal whose distant, if it has one, is not in the layout.

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 
 from routelock.design.behind import line_speed_kmh, sections_behind
-from routelock.design.dependencies.approach import SPEED_REACH_MM, sight_mm
+from routelock.design.dependencies.approach import sight_mm
 from routelock.design.network import Path
 from routelock.design.station import Station
+from routelock.design.stopping import SPEED_REACH_MM
 from routelock.layout.ids import SectionId, SignalId, Spot
 from routelock.layout.nodes import Passage
 from routelock.plan.dependencies import Aspect, Automatic, StrikeIn

@@ -1,15 +1,18 @@
 """How long a route's destination stays locked after the train has left the last point."""
 
 import math
-from collections.abc import Sequence
-from itertools import takewhile
+from collections.abc import Iterator, Sequence
+from itertools import groupby, islice, takewhile
+from operator import itemgetter
 
 from routelock.base.units import to_mm
 from routelock.design.network import Path
 from routelock.design.station import Station
+from routelock.design.stopping import braking_s, steepest_fall
 from routelock.layout.ids import SectionId, SignalId, Stretch
 from routelock.plan.dependencies import Release
 from routelock.plan.model import Route
+from routelock.rulebook.load import with_figures_to_run_by
 
 _Piece = tuple[SectionId, Stretch]
 
@@ -20,7 +23,7 @@ def releases_of(
     """One row for each destination signal and each way up to it (4.6.66-K)."""
     table = station.rulebook.destination_release
     if not table:
-        return ()
+        return tuple(_from_the_line(station))
     delays: dict[tuple[SignalId, SectionId | None, SectionId, int], float] = {}
     for route, path in zip(routes, paths, strict=True):
         if route.kind != "train" or route.end not in station.layout.signals:
@@ -35,7 +38,20 @@ def releases_of(
         stopping_s = _stopping_s(station, in_last)
         key = SignalId(route.end), cleared, last, length_mm
         delays[key] = max(delays.get(key, 0), least_s, stopping_s)
-    return tuple(Release(*key, seconds) for key, seconds in delays.items())
+    rows = (Release(*key, seconds) for key, seconds in delays.items())
+    return (*rows, *_from_the_line(station))
+
+
+def _from_the_line(station: Station) -> Iterator[Release]:
+    """A first signal needs a row only if a train runs longer than the general setting allows."""
+    times = with_figures_to_run_by(station.rulebook).destination_release or ()
+    general_s = max(row.seconds for row in times)
+    for name, run in station.runs_in.values():
+        shares = [share for part in run for share in station.sections.along(part)]
+        for last, in_last in islice(groupby(reversed(shares), itemgetter(0)), 1):
+            track = [part for _, part in in_last]
+            if (seconds := _stopping_s(station, track)) > general_s:
+                yield Release(name, None, last, sum(part.length_mm for part in track), seconds)
 
 
 def _run_up(
@@ -69,9 +85,8 @@ def _stopping_s(station: Station, backwards: Sequence[Stretch]) -> float:
     """From entering this track to standing at its end, for the fastest train, in whole seconds."""
     profile = [piece for part in reversed(backwards) for piece in station.profile(part)]
     seconds = sum(length_mm * 0.0036 / speed_kmh for length_mm, speed_kmh in profile)
-    aspects = station.rulebook.aspects
-    if profile and aspects and aspects.braking:
+    if profile:
         # Braking from v takes v/a, over track that takes half as long at speed.
-        at_signal_kmh = profile[-1][1]
-        seconds += at_signal_kmh / 3.6 / (2 * aspects.braking.deceleration)
+        fastest_kmh = max(speed_kmh for _, speed_kmh in profile)
+        seconds += braking_s(station, fastest_kmh, steepest_fall(station, backwards)) / 2
     return float(math.ceil(round(seconds, 6)))

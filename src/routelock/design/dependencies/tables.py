@@ -9,7 +9,7 @@ from routelock.design.aspects.table import aspects_of
 from routelock.design.crossings.routes import with_routes
 from routelock.design.crossings.strike_in import strike_ins_of
 from routelock.design.crossings.warning import crossings_of
-from routelock.design.dependencies.approach import approaches_of, short_timers
+from routelock.design.dependencies.approach import approaches_of
 from routelock.design.dependencies.automatic import automatics_of
 from routelock.design.dependencies.dead_routes import dead_routes_of
 from routelock.design.dependencies.line_block import blocks_of
@@ -19,6 +19,7 @@ from routelock.design.dependencies.release import releases_of
 from routelock.design.dependencies.run_on import run_ons_of
 from routelock.design.dependencies.settings import settings_of
 from routelock.design.network import Path
+from routelock.design.premises import premises_of
 from routelock.design.station import Station
 from routelock.plan.model import Plan
 
@@ -35,8 +36,7 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
     findings += dead_routes_of(station, routes, plan.overlaps, sequences)
     findings += own_tails_of(station, routes, paths, plan.overlaps)
     findings += self_crossings_of(station, routes, paths)
-    approaches = approaches_of(station, routes)
-    findings += short_timers(station, approaches)
+    findings += premises_of(station, replace(plan, aspects=aspects))
     if rulebook.borrowed:
         message = f"{rulebook.borrowed_for} go by {rulebook.borrowed}"
         findings.append(assumed(f"rulebook {rulebook.name}", message))
@@ -48,7 +48,7 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
         twins=twins_of(station, plan.two_way_guards),
         sequences=sequences,
         releases=releases_of(station, routes, paths),
-        approaches=approaches,
+        approaches=approaches_of(station, routes),
         automatics=automatics_of(station, routes, paths, aspects, strike_ins),
         blocks=blocks_of(station, routes, paths),
         crossings=with_routes(station, crossings, routes, paths),

@@ -65,7 +65,30 @@ def choose(traffic: Traffic, groups: list[Group], mode: Mode, method: OverlapMet
         findings += _over_limit(traffic, groups)
     if method in ("staged", "optimal"):
         findings += _hindered(traffic.index, tables[method])
+    findings += _over_free_derailers(traffic, groups, tables[method])
     return Outcome(tables[method], figures, findings)
+
+
+def _over_free_derailers(traffic: Traffic, groups: list[Group], table: Table) -> Iterator[Finding]:
+    """An overlap that does not lock a derailer off may end there, as it does at a buffer."""
+    derailers = traffic.station.layout.derailers
+    for group in (group for group in groups if group.kind == "train"):
+        offered = {name for route in members(group.routes) for name in table.choices[route]}
+        free = {
+            machine: None
+            for way in group.ways
+            for machine, _ in way.locks
+            if machine in derailers
+            for overlap in (table.overlaps[name] for name in sorted(offered))
+            if machine not in overlap.points
+            and any(path.facing == dict(way.facing) for path in overlap.paths)
+        }
+        if free:
+            message = (
+                f"its {group.mode} overlap runs over {some(free)} without locking it off, so an "
+                "overrun may derail there"
+            )
+            yield Finding("note", "overlap-ends-early", f"signal {group.signal.id}", message)
 
 
 def _hindered(index: RouteIndex, table: Table) -> Iterator[Finding]:

@@ -177,9 +177,12 @@ class GroupFinder:
             f"its {group.mode} {group.kind} overlap cannot be locked away from "
             f"{', '.join(sorted(avoid))}, so 'avoid' is not applied to it"
         )
+        self._override_fails(group, message)
+        return group.ways
+
+    def _override_fails(self, group: Group, message: str) -> None:
         subject = f"signal {group.signal.id}"
         self.findings.append(Finding("warning", "overlap-override", subject, message))
-        return group.ways
 
     def _add_designers_guards(self, group: Group) -> None:
         """Guard points for the nodes that are set to seek flank protection in an overlap."""
@@ -200,7 +203,7 @@ class GroupFinder:
                         or opposite(lock) in taken
                     ):
                         message = f"its {group.mode} overlap cannot lock {lock[0]} to guard {leg}"
-                        self._note(group.signal, "overlap-override", message)
+                        self._override_fails(group, message)
                     else:
                         taken.add(lock)
                         group.fixed_locks[way][lock] = f"it guards {leg}, as the layout asks"

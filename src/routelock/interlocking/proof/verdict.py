@@ -33,7 +33,8 @@ ASSUMPTIONS = (
     "Vehicles may stand anywhere at the start. They move only on a signal, or up to one within "
     "its section; one move takes each proceed aspect of a main signal.",
     "A train overruns a signal by its overlap at most, in one step, and never on to a point in "
-    "motion. A train from beyond the layout stops at the first signal.",
+    "motion. An overrun shuts no level crossing. A train from beyond the layout stops at the "
+    "first signal.",
     "Shunting moves stop short of standing vehicles.",
     "A driver farther off than a signal's distant, or than the plain track before it, can still "
     "stop when it drops.",

@@ -1,0 +1,22 @@
+"""What the tables take for granted about trains, decided wherever the figures can decide it."""
+
+from collections.abc import Iterator
+
+from routelock.base.findings import Finding
+from routelock.design.aspects.spacing import assumed_distants, misleading_distants, short_spacings
+from routelock.design.crossings.standing import open_to_standing_trains
+from routelock.design.dependencies.approach import approaches_of, short_timers
+from routelock.design.line_ends import bare_overruns, unsignalled_ends
+from routelock.design.station import Station
+from routelock.plan.model import Plan
+
+
+def premises_of(station: Station, plan: Plan) -> Iterator[Finding]:
+    """They need only the layout and the printed rows, so a plan from a file can be asked too."""
+    yield from short_timers(station, approaches_of(station, plan.routes))
+    yield from short_spacings(station, plan.routes, plan.aspects)
+    yield from misleading_distants(station)
+    yield from open_to_standing_trains(station)
+    yield from bare_overruns(station)
+    yield from unsignalled_ends(station)
+    yield from assumed_distants(station, plan.aspects)
