@@ -133,3 +133,13 @@ def test_a_released_plan_is_judged_and_its_rulebook_is_not_doubted(name):
     code, text = run("check", RELEASE / f"{name}.yaml", plan)
     assert code in (0, 1) and "warning [origin]" not in text
     assert f"{len(json.loads(plan.read_bytes())['routes'])} routes" in text.splitlines()[-1]
+
+
+@pytest.mark.parametrize("language", ["en", "hu"])
+def test_a_printed_table_that_differs_from_the_plan_is_a_warning(tmp_path, language):
+    run("design", LOOP, "--out", tmp_path, "--lang", language)
+    assert run("check", LOOP, tmp_path / "plan.json")[0] == 0
+    sheet = tmp_path / "tables" / "approach.csv"
+    sheet.write_bytes(sheet.read_bytes().replace(b",120,", b",0,"))
+    code, text = run("check", LOOP, tmp_path / "plan.json")
+    assert code == 1 and "[printed-table] tables/approach.csv: row 2 should read" in text

@@ -2,6 +2,7 @@
 
 import pytest
 
+from support.bench import subject
 from support.files import plan_from, saved
 from support.proving import guarded_junction, run_prove
 from support.running import EXAMPLES, command, load, plan_of, rules
@@ -186,3 +187,33 @@ def test_each_is_an_exception_even_if_the_plan_has_lost_its_findings(tmp_path, d
 def test_the_designs_other_warnings_are_named_beside_the_verdict():
     done = run_prove(EXAMPLES / "passing-loop.yaml", "--rulebook", "hev")
     assert "Not covered, the design's other warnings: 4." in done.verdict
+
+
+def row_of(plan, signal):
+    (row,) = [row for row in plan.approaches if row.signal == signal and row.kind == "train"]
+    return row
+
+
+@BOTH
+@pytest.mark.parametrize("kind", ["main", "virtual"])
+@pytest.mark.parametrize("apart, joined", [(219, True), (220, False)])
+def test_an_approach_reaches_past_a_signal_too_near_to_stop_from(rulebook, kind, apart, joined):
+    sketch = Sketch(1, speed=72).east("A", 0, 2000).east("V", 0, 2000 + apart, kind)
+    plan = plan_of(sketch.east("B", 0, 3500).done(), rules(rulebook))
+    assert (set(row_of(plan, "A").sections) <= set(row_of(plan, "V").sections)) == joined
+
+
+@pytest.mark.parametrize("kind, delays", [("main", [120, 120]), ("virtual", [155, 255])])
+def test_a_route_beyond_a_virtual_signal_waits_for_the_whole_run_to_it(kind, delays):
+    """At 10 m/s, 1500 m and 2500 m from the visible signal, and 5 s for braking."""
+    sketch = Sketch(1, speed=36).east("A", 0, 500).east("V", 0, 2000, kind)
+    plan = plan_of(sketch.east("W", 0, 3000, kind).east("B", 0, 3500).done())
+    assert [row_of(plan, name).occupied_delay for name in "VW"] == delays
+
+
+@pytest.mark.parametrize("length, seconds", [(570, 120), (1000, 203)])
+def test_a_slow_shunting_move_keeps_its_destination_until_it_can_stand(length, seconds):
+    """At 5 m/s, with 2.5 s for braking."""
+    sketch = Sketch(1, speed=18).east("S", 0, 500, "shunting")
+    site = subject(sketch.east("T", 0, 500 + length, "shunting").done()).site
+    assert site.release_seconds(site.ways["S-T shunt"].elements[-1]) == seconds

@@ -89,6 +89,10 @@ def _check_plan(source: Source, layout: Path, plan_path: Path, chosen: AnyPath |
         if language := _language_of(folder, plan):
             findings += _printed_faults(folder, plan, Phrases(language))
             tables += " and the printed conflicts"
+            if "settings" in plan.left_out:
+                left_out.append("The other printed tables are of an earlier edition, and unjudged.")
+            else:
+                findings += _altered_tables(folder, plan, Phrases(language))
         else:
             left_out.append("The tables beside the plan are not this plan's, and were not judged.")
     whose = "" if rulebook.name == named.name else f", not by the layout's {named.name}"
@@ -167,6 +171,15 @@ def _printed_faults(folder: Path, plan: Plan, say: Phrases) -> Iterator[Finding]
         elif printed != due:
             message = _first_difference(printed, due)
             yield Finding("error", "check-conflict", subject, message)
+
+
+def _altered_tables(folder: Path, plan: Plan, say: Phrases) -> Iterator[Finding]:
+    """A checker signs the printed sheets, so they must say what the plan says."""
+    for table in (*control_tables.control_tables(plan), *control_tables.supporting_tables(plan)):
+        printed, due = _read(folder, table.name), _as_written(translated(table, say))
+        if printed != due:
+            message = "it is missing" if printed is None else _first_difference(printed, due)
+            yield Finding("warning", "printed-table", f"tables/{table.name}.csv", message)
 
 
 def _first_difference(printed: Iterable[list[str]], due: list[list[str]]) -> str:

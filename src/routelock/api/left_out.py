@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from routelock.base.findings import assumed
+from routelock.design.dependencies.release import shunting_releases
 from routelock.design.dependencies.settings import settings_of
+from routelock.design.station import Station
 from routelock.interlocking.site import Site
 from routelock.plan.dependencies import BlockDirection, Crossing, LineBlock
 from routelock.plan.model import Plan
@@ -15,7 +17,9 @@ def with_left_out_tables(site: Site) -> Plan:
     plan, supplied = site.plan, []
     hand_made = not plan.origin.version
     if "settings" in plan.left_out:
-        plan = replace(plan, settings=settings_of(site.layout, site.rulebook, plan.sections))
+        general = settings_of(site.layout, site.rulebook, plan.sections)
+        own = shunting_releases(Station(site.layout, site.rulebook), plan)
+        plan = replace(plan, settings=(*general, *own))
         supplied.append("the settings")
     if hand_made and "blocks" in plan.left_out and site.layout_lines:
         plan = replace(plan, blocks=tuple(_blocks(site)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from routelock.base.findings import Finding
 from routelock.base.units import to_mm
+from routelock.check.close_rows import CloseRows
 from routelock.check.paths import Traced, length_mm
 from routelock.check.reach import ANY_DISTANCE_MM, Reach
 from routelock.check.rows import Table
@@ -50,8 +51,13 @@ class Approaches:
 
     def faults(self) -> Iterator[Finding]:
         delays = self.ground.rulebook.withdrawal
-        listed = map(self._without_sliver, self.ground.plan.approaches)
-        due = map(self._without_sliver, self._rows(delays)) if delays else ()
+        listed = self.ground.plan.approaches
+        with_none_in_rear = {(row.signal, row.kind): row for row in listed if not row.after}
+        rows = [
+            self._sliver_as_in(with_none_in_rear.get((row.signal, row.kind), row), row)
+            for row in (self._rows(delays) if delays else ())
+        ]
+        due = CloseRows(self.reach, self._leading_to, rows).widened()
         return _APPROACHES.compare(listed, due)
 
     def _rows(self, delays: Withdrawal) -> Iterator[Approach]:
@@ -164,12 +170,14 @@ class Approaches:
         farther = {name for stretch in ends for name, _ in self.ground.sections(stretch)[-1:]}
         return near[0] if len(near) > 1 and near[0] not in farther else None
 
-    def _without_sliver(self, row: Approach) -> Approach:
+    def _sliver_as_in(self, listed: Approach, row: Approach) -> Approach:
         """A train in the sliver is in the section before it too, so a row may list it or not."""
         signal = self.layout.signals.get(row.signal)
         sliver = self._sliver(signal) if signal and not row.after else None
         if sliver is None:
             return row
-        sections = tuple(name for name in row.sections if name != sliver)
-        sighting = tuple(name for name in row.sighting if name != sliver)
-        return replace(row, sections=sections, sighting=sighting)
+        sections = [name for name in row.sections if name != sliver]
+        sighting = [name for name in row.sighting if name != sliver]
+        sections += [name for name in listed.sections if name == sliver]
+        sighting += [name for name in listed.sighting if name == sliver]
+        return replace(row, sections=tuple(sections), sighting=tuple(sighting))

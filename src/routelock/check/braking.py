@@ -9,8 +9,10 @@ from routelock.check.ground import Ground
 from routelock.check.rows import Table
 from routelock.layout.ids import Stretch
 from routelock.plan.dependencies import BrakingDistance
+from routelock.rulebook.load import brakes_of
 from routelock.rulebook.model import Braking
 
+_LEAST_DECELERATION = 0.1  # on a fall that the brakes cannot hold
 _BRAKING = Table[BrakingDistance](
     "check-braking",
     lambda row: f"braking from {row.from_kmh:g} to {row.to_kmh:g} km/h on {row.gradient + 0:g}‰",
@@ -31,6 +33,13 @@ def braking_mm(
     braking_s = (from_kmh - to_kmh) / 3.6 / deceleration
     run_m = (from_kmh * rules.reaction_time + (from_kmh + to_kmh) / 2 * braking_s) / 3.6
     return math.ceil(round(run_m, 9)) * 1000
+
+
+def lost_to_braking_s(ground: Ground, speed_kmh: float, fall: float) -> float:
+    """How much later a train comes to a stand at a place than it would pass it."""
+    brakes = brakes_of(ground.rulebook)
+    deceleration = max(brakes.deceleration + brakes.gravity * fall / 1000, _LEAST_DECELERATION)
+    return speed_kmh / 3.6 / deceleration / 2
 
 
 def braking_faults(ground: Ground) -> Iterator[Finding]:

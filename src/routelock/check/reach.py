@@ -129,10 +129,13 @@ class Reach:
 
     def stopping_mm(self, signal: Signal) -> int:
         """What the fastest train needs to stop at a signal."""
-        behind = self.track(signal.spot.turned(), _SPEED_REACH_MM)
-        fall = min(0, self.ground.gradients.lowest(stretch.turned() for _, stretch in behind))
-        needed_mm = braking_mm(brakes_of(self.ground.rulebook), self.line_kmh(signal), 0, fall)
+        brakes, speed_kmh = brakes_of(self.ground.rulebook), self.line_kmh(signal)
+        needed_mm = braking_mm(brakes, speed_kmh, 0, self.fall_before(signal))
         return ANY_DISTANCE_MM if needed_mm is None else needed_mm
+
+    def fall_before(self, signal: Signal) -> float:
+        behind = self.track(signal.spot.turned(), _SPEED_REACH_MM)
+        return min(0, self.ground.gradients.lowest(stretch.turned() for _, stretch in behind))
 
     def sight_mm(self, signal: Signal) -> int:
         """From how far the rulebook wants a signal to be seen."""

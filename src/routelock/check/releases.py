@@ -5,15 +5,14 @@ from dataclasses import replace
 
 from routelock.base.findings import Finding
 from routelock.base.units import metres, to_mm
+from routelock.check.braking import lost_to_braking_s
 from routelock.check.paths import Path, Traced
 from routelock.check.reach import Reach
 from routelock.check.rows import Table, rounded_up
 from routelock.layout.ids import SectionId, SignalId, Stretch
 from routelock.plan.dependencies import Release
-from routelock.rulebook.load import brakes_of, with_figures_to_run_by
+from routelock.rulebook.load import with_figures_to_run_by
 from routelock.rulebook.model import ReleaseTime
-
-_LEAST_DECELERATION = 0.1  # on a fall that the brakes cannot hold
 
 
 def _subject(row: Release) -> str:
@@ -97,7 +96,6 @@ def _stopping_s(reach: Reach, backwards: Sequence[Stretch]) -> float:
     """The run over the last section at its limits, and what braking at its end adds to that."""
     ground = reach.ground
     limits = [limit for part in backwards for limit in ground.speeds.along(part)]
-    fastest_m_s = max((limit.speed_kmh for limit in limits), default=0) / 3.6
-    brakes, fall = brakes_of(ground.rulebook), min(0, ground.gradients.lowest(backwards))
-    deceleration = max(brakes.deceleration + brakes.gravity * fall / 1000, _LEAST_DECELERATION)
-    return rounded_up(sum(limit.seconds for limit in limits) + fastest_m_s / deceleration / 2, 1)
+    fastest_kmh = max((limit.speed_kmh for limit in limits), default=0)
+    braking_s = lost_to_braking_s(ground, fastest_kmh, min(0, ground.gradients.lowest(backwards)))
+    return rounded_up(sum(limit.seconds for limit in limits) + braking_s, 1)

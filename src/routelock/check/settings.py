@@ -4,7 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 
 from routelock.base.findings import Finding, some
+from routelock.check.braking import lost_to_braking_s
 from routelock.check.ground import Footprint, Ground
+from routelock.check.reach import Reach
+from routelock.check.rows import rounded_up
+from routelock.check.speeds import mm_per_s
+from routelock.layout.ids import SignalId
 from routelock.plan.dependencies import Setting
 from routelock.plan.model import Route
 from routelock.rulebook.load import with_figures_to_run_by
@@ -79,6 +84,9 @@ def _times(ground: Ground) -> Iterator[tuple[_Key, float]]:
     releases = sorted(row["seconds"] for row in figures["destination_release"])
     yield ("shunting destination", ""), releases[0]
     yield ("train destination", ""), releases[-1]
+    for name, seconds in _shunting_runs_s(ground).items():
+        if seconds > releases[0]:
+            yield ("shunting destination", name), seconds
     usual_s = rulebook.run_on.throw_time if rulebook.run_on else 0
     throw_s = dict.fromkeys(layout.derailers, usual_s)
     for node in layout.nodes.values():
@@ -86,6 +94,25 @@ def _times(ground: Ground) -> Iterator[tuple[_Key, float]]:
     for machine, seconds in throw_s.items():
         if seconds + seconds / 3 > figures["operation"]["point_timeout"]:
             yield ("point timeout", machine), seconds + seconds / 3
+
+
+def _shunting_runs_s(ground: Ground) -> dict[str, float]:
+    """For each signal, the longest that a move takes over its last section at its route's speed."""
+    plan, reach, found = ground.plan, Reach(ground), dict[str, float]()
+    falls: dict[str, float] = {}
+    for route in (route for route in plan.routes if route.kind == "shunt"):
+        signal = ground.layout.signals.get(SignalId(route.end))
+        last = next((name for name in reversed(route.sections) if name not in route.fouls), None)
+        if signal is None or last is None:
+            continue
+        if signal.id not in falls:
+            falls[signal.id] = reach.fall_before(signal)
+        speed_kmh = route.speed_kmh or ground.rulebook.routes.shunting_speed
+        run_mm = min(sum(piece.length_mm for piece in plan.sections[last]), route.length_mm or 0)
+        braking_s = lost_to_braking_s(ground, speed_kmh, falls[signal.id])
+        seconds = rounded_up(run_mm / mm_per_s(speed_kmh) + braking_s, 1)
+        found[signal.id] = max(seconds, found.get(signal.id, 0))
+    return found
 
 
 def _provisions(ground: Ground) -> Iterator[tuple[_Key, _Due]]:

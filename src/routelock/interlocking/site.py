@@ -81,7 +81,7 @@ class Site:
     def release_seconds(self, last: Element) -> float:
         end, kind = last.destination
         if kind == "shunt":
-            return self.settings.seconds("shunting destination")
+            return self.settings.seconds("shunting destination", end)
         listed = self._release_times.get((end, last.section))
         return self.settings.seconds("train destination") if listed is None else listed
 

@@ -13,6 +13,7 @@ from routelock.design.behind import (
     open_to_the_line,
     sections_behind,
 )
+from routelock.design.dependencies.close_signals import CloseSignals
 from routelock.design.station import Station
 from routelock.design.stopping import SPEED_REACH_MM, braking_s, fall_before, stopping_m
 from routelock.layout.ids import Kind, Port, SectionId, SignalId, Spot
@@ -40,7 +41,8 @@ def approaches_of(station: Station, routes: Sequence[Route]) -> tuple[Approach, 
         return ()
     table = _ApproachTable(station, routes, delays)
     starts: dict[tuple[SignalId, Kind], None] = dict.fromkeys((r.start, r.kind) for r in routes)
-    return tuple(row for name, kind in starts for row in table.rows(name, kind))
+    rows = [row for name, kind in starts for row in table.rows(name, kind)]
+    return tuple(map(CloseSignals(station, routes, rows).widened, rows))
 
 
 def short_timers(station: Station, approaches: Sequence[Approach]) -> Iterator[Finding]:

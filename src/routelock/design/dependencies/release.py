@@ -8,10 +8,10 @@ from operator import itemgetter
 from routelock.base.units import to_mm
 from routelock.design.network import Path
 from routelock.design.station import Station
-from routelock.design.stopping import braking_s, steepest_fall
+from routelock.design.stopping import braking_s, fall_before, steepest_fall
 from routelock.layout.ids import SectionId, SignalId, Stretch
-from routelock.plan.dependencies import Release
-from routelock.plan.model import Route
+from routelock.plan.dependencies import Release, Setting
+from routelock.plan.model import Plan, Route
 from routelock.rulebook.load import with_figures_to_run_by
 
 _Piece = tuple[SectionId, Stretch]
@@ -52,6 +52,28 @@ def _from_the_line(station: Station) -> Iterator[Release]:
             track = [part for _, part in in_last]
             if (seconds := _stopping_s(station, track)) > general_s:
                 yield Release(name, None, last, sum(part.length_mm for part in track), seconds)
+
+
+def shunting_releases(station: Station, plan: Plan) -> Iterator[Setting]:
+    """A destination needs a time of its own if a move runs longer than the general one allows."""
+    times = with_figures_to_run_by(station.rulebook).destination_release or ()
+    general_s = min(row.seconds for row in times)
+    length_of = {name: sum(s.length_mm for s in pieces) for name, pieces in plan.sections.items()}
+    runs: dict[tuple[SignalId, int, float], None] = {}
+    for route in plan.routes:
+        own = [name for name in route.sections if name not in route.fouls]
+        if route.kind == "shunt" and route.end in station.layout.signals and own:
+            length_mm = min(length_of.get(own[-1], 0), route.length_mm or 0)
+            speed_kmh = route.speed_kmh or station.rulebook.routes.shunting_speed
+            runs[SignalId(route.end), length_mm, speed_kmh] = None
+    longest_s: dict[SignalId, float] = {}
+    for name, length_mm, speed_kmh in runs:
+        fall = fall_before(station, station.layout.signals[name].spot)
+        seconds = length_mm * 0.0036 / speed_kmh + braking_s(station, speed_kmh, fall) / 2
+        longest_s[name] = max(longest_s.get(name, 0), float(math.ceil(round(seconds, 6))))
+    for name, seconds in longest_s.items():
+        if seconds > general_s:
+            yield Setting("shunting destination", name, seconds=seconds)
 
 
 def _run_up(

@@ -15,7 +15,7 @@ from routelock.design.dependencies.dead_routes import dead_routes_of
 from routelock.design.dependencies.line_block import blocks_of
 from routelock.design.dependencies.own_tail import own_tails_of, self_crossings_of
 from routelock.design.dependencies.points import sequences_of, twins_of
-from routelock.design.dependencies.release import releases_of
+from routelock.design.dependencies.release import releases_of, shunting_releases
 from routelock.design.dependencies.run_on import run_ons_of
 from routelock.design.dependencies.settings import settings_of
 from routelock.design.network import Path
@@ -53,7 +53,10 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
         blocks=blocks_of(station, routes, paths),
         crossings=with_routes(station, crossings, routes, paths),
         strike_ins=strike_ins,
-        settings=settings_of(station.layout, rulebook, plan.sections),
+        settings=(
+            *settings_of(station.layout, rulebook, plan.sections),
+            *shunting_releases(station, plan),
+        ),
         rule_checks=tuple(checks),
         findings=by_severity(findings),
     )
