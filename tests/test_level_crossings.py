@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.running import as_json, plan_of, rules
+from support.running import as_json, designed, plan_of, rules
 from support.stations import LIGHTS, Sketch
 
 HEV = rules("hev")
@@ -34,6 +34,18 @@ def test_the_reference_crossing():
     rigid = modes["rigid"]
     assert (rigid["required"], rigid["signal_delay"]) == (None, 29.725)
     assert (rigid["proved"], rigid["proved_delay"]) == (300, 16.225)
+
+
+@pytest.mark.parametrize("point_at, seconds", [(1900, 0), (1200, 1.485), (1100, 2.835)])
+def test_the_start_delay_allows_for_a_train_that_reverses_on_the_approach(point_at, seconds):
+    """The strike-in lies 850 m before the road, and 787 m are required. 33 m take 1.485 s."""
+    sketch = Sketch(1, speed=80).east("F", 0, 2000).east("FEj", 0, 1500, "distant")
+    sketch.put("level_crossings", "X", 0, 2023, **ROAD, strike_in=["d0_1170"])
+    sketch.data["nodes"]["Stop"] = {"type": "buffer"}
+    sketch.track("s", sketch.point("1", 0, point_at, True, True), "Stop", 400)
+    data = sketch.done([(0, 1170), (0, 2000)])
+    (row,) = [row for row in designed(data, HEV)["strike_ins"] if row["chosen"]]
+    assert row["start_delay"] == seconds
 
 
 def test_etcs_adds_its_warning_time():

@@ -6,7 +6,7 @@ from support.bench import subject
 from support.files import plan_from, saved
 from support.proving import guarded_junction, run_prove
 from support.running import EXAMPLES, command, load, plan_of, rules
-from support.stations import Sketch
+from support.stations import Sketch, passing_loop
 
 ROAD = {"barriers": True, "width": 6, "angle": 90, "gauge": 4, "mode": "rigid"}
 BOTH = pytest.mark.parametrize("rulebook", ["mav", "hev"])
@@ -115,11 +115,37 @@ def test_a_train_must_not_set_off_over_a_crossing_before_its_signal(signal_at, e
     assert len(found) == exposed and all("starts or reverses" in words for words in found)
 
 
-@pytest.mark.parametrize("detectors, exposed", [((), False), ((380, 420), True)])
-def test_a_crossing_in_a_loop_stays_shut_only_while_the_train_is_in_its_section(detectors, exposed):
+@pytest.mark.parametrize("detectors", [(), (380, 420)])
+def test_a_crossing_in_a_loop_is_open_to_a_train_that_starts_there(detectors):
     data = loop() | {"level_crossings": {"X": {"track": "II", "at": 400, **ROAD}}}
     data["detectors"] |= {f"d{at}": {"track": "II", "at": at} for at in detectors}
-    assert len(told(plan_of(data), "short-warning")) == 2 * exposed
+    assert len(told(plan_of(data), "short-warning")) == 2
+
+
+@pytest.mark.parametrize("platform, exposed", [((200, 350), True), ((450, 600), False)])
+def test_a_platform_before_a_crossing_counts_on_a_one_way_loop(platform, exposed):
+    data = passing_loop() | {"level_crossings": {"X": {"track": "loop", "at": 400, **ROAD}}}
+    del data["signals"]["K2"]
+    data["platforms"] = {"P": {"track": "loop", "from": platform[0], "to": platform[1]}}
+    found = [words for words in told(plan_of(data), "short-warning") if "starts or" in words]
+    assert len(found) == exposed
+
+
+def test_a_virtual_first_signal_is_named_on_the_verdict_line(tmp_path):
+    data = Sketch(1).east("V", 0, 1500, "virtual").east("A", 0, 3000).done()
+    assert "with only cab-signalled trains coming to signal V" in (
+        run_prove(saved(tmp_path, data)).verdict
+    )
+
+
+@pytest.mark.parametrize("block, least_kmh", [(1300, None), (1500, 45), (2000, 60)])
+def test_a_release_that_a_slow_train_outlasts_is_named(tmp_path, block, least_kmh):
+    """The 120 s of `mav` cover 1333 m at 40 km/h."""
+    data = Sketch(1).east("A", 0, 500).east("B", 0, 500 + block).done()
+    notes = told(plan_of(data), "release-speed", "note")
+    assert len(notes) == bool(least_kmh) and all(f"than {least_kmh} km/h" in n for n in notes)
+    verdict = run_prove(saved(tmp_path, data)).verdict
+    assert ("with no slow train before signal B" in verdict) == bool(least_kmh)
 
 
 def test_a_signal_on_the_road_is_a_warning():

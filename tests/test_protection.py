@@ -3,6 +3,7 @@
 import pytest
 
 from routelock.base.findings import InputError
+from routelock.report.studies.simulation import motion_table
 from routelock.traffic.overruns import approaches, overrun
 from routelock.traffic.timetable import Driver
 from routelock.trains.course import Course
@@ -161,6 +162,10 @@ def sleeper(unit, **more):
         "3": train(after_s=200, driver={"state": "asleep", "at": "S1"}),
     }
     return Run(block_line(), trains, unit, **more)
+
+
+def test_a_train_that_runs_on_past_its_routes_keeps_its_number_in_the_motion_table():
+    assert {row[0] for row in motion_table(sleeper(BRAKES).trains).rows} == {"1", "3"}
 
 
 def test_a_sleeping_driver_collides_unless_he_is_protected():

@@ -31,6 +31,8 @@ _CONTRADICTIONS = (
     "dead-route",
     "overlap-override",
 )
+# The notes of a design that limit what the verdict covers.
+_CONDITIONS = ("no-entry", "virtual-entry", "release-speed", "dead-route")
 
 
 def decided(subject: Subject) -> tuple[Finding, ...]:
@@ -84,7 +86,7 @@ def _of_the_design(subject: Subject, checked: Sequence[Finding]) -> list[Finding
 
 def _bears_on_the_proof(finding: Finding) -> bool:
     if finding.severity == "note":
-        return finding.rule in ("no-entry", "dead-route") or finding.object == "distants"
+        return finding.rule in _CONDITIONS or finding.object == "distants"
     return finding.severity == "error" or finding.rule in _CONTRADICTIONS
 
 

@@ -80,6 +80,15 @@ class StrikeInSearch:
         actual_mm = None if edges_mm else min(named_mm.values(), default=None)
         return Detection(tuple(dict.fromkeys(sections)), named_mm | edges_mm, actual_mm)
 
+    def reversals_mm(self) -> Iterator[int]:
+        """Where a train can come in from the side, short of a named detector, and turn back."""
+        for back, reached in self.walked.items():
+            if back not in self.stopped_at:
+                _, own = self.reach.layout.port_ahead(back)
+                node = self.reach.node_ahead(back)
+                if any(own not in (way.entry, way.exit) for way in node.passages):
+                    yield reached.far_mm
+
     def _past_the_signal(self, ways: Sequence[Sequence[Stretch]]) -> dict[str, int]:
         found: dict[str, int] = {}
         for way in ways:

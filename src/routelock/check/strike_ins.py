@@ -239,7 +239,8 @@ class _Timing:
         required_mm = int(rounded_up(total_mm, 1000))
         detection = self.search.detection(required_mm, list(case.ways))
         if (actual_mm := detection.actual_mm) is not None:
-            spare_s = max(actual_mm - required_mm, 0) / mm_per_s(self._fastest_kmh(actual_mm))
+            first_seen_mm = min([actual_mm, *self.search.reversals_mm()])
+            spare_s = max(first_seen_mm - required_mm, 0) / mm_per_s(self._fastest_kmh(actual_mm))
             row = replace(row, start_delay=-rounded_up(-spare_s, 0.001) + 0)
         row = replace(
             row,

@@ -15,6 +15,12 @@ from routelock.rulebook.editions import edition_of
 from routelock.rulebook.model import Rulebook
 
 _MOST_OBJECTS = 40  # of one kind on the verdict line; the details above it name them all
+_CONDITIONS = {  # notes that narrow the verdict, and are no exception to it
+    "sand-drag": "with the dead end behind {} taken as empty",
+    "no-entry": "with no train coming in at {}",
+    "virtual-entry": "with only cab-signalled trains coming to {}",
+    "release-speed": "with no slow train before {}",
+}
 
 
 def _line(text: str) -> None:
@@ -109,10 +115,10 @@ def verdict_line(proof: Proof) -> str:
     terms = _under(proof.subject.site.rulebook)
     if assumes_detectors(proof.subject):
         terms += ", with the assumed detectors"
-    if drags := _objects_by_rule(proof.remarks).get("sand-drag"):
-        terms += f", with the dead end behind {some(drags, _MOST_OBJECTS)} taken as empty"
-    if ends := _objects_by_rule(proof.remarks).get("no-entry"):
-        terms += f", with no train coming in at {some(ends, _MOST_OBJECTS)}"
+    remarks = _objects_by_rule(proof.remarks)
+    for rule, words in _CONDITIONS.items():
+        if rule in remarks:
+            terms += ", " + words.format(some(remarks[rule], _MOST_OBJECTS))
     exceptions = _by_rule(proof.exceptions, _MOST_OBJECTS)
     if verdict.result == "proved":
         but = f", EXCEPT for: {exceptions}" if exceptions else ""

@@ -39,3 +39,14 @@ def bare_overruns(station: Station) -> Iterator[Finding]:
                 f"fouls {some(nodes)}. Move the signal back, or draw the signal in rear"
             )
             yield Finding("warning", "entry-overrun", f"signal {name}", message)
+
+
+def virtual_entries(station: Station) -> Iterator[Finding]:
+    """First signals that only a train with cab signalling can obey."""
+    for name, _ in station.runs_in.values():
+        if station.layout.signals[name].type == "virtual":
+            message = (
+                "it is the first signal from the line and has no lamps, so the tables hold only "
+                "if every train that comes in has cab signalling"
+            )
+            yield Finding("note", "virtual-entry", f"signal {name}", message)

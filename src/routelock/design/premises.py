@@ -6,7 +6,8 @@ from routelock.base.findings import Finding
 from routelock.design.aspects.spacing import assumed_distants, misleading_distants, short_spacings
 from routelock.design.crossings.standing import open_to_standing_trains
 from routelock.design.dependencies.approach import approaches_of, short_timers
-from routelock.design.line_ends import bare_overruns, unsignalled_ends
+from routelock.design.dependencies.release import least_speeds
+from routelock.design.line_ends import bare_overruns, unsignalled_ends, virtual_entries
 from routelock.design.station import Station
 from routelock.plan.model import Plan
 
@@ -19,4 +20,6 @@ def premises_of(station: Station, plan: Plan) -> Iterator[Finding]:
     yield from open_to_standing_trains(station)
     yield from bare_overruns(station)
     yield from unsignalled_ends(station)
+    yield from virtual_entries(station)
+    yield from dict.fromkeys(least_speeds(station, plan))
     yield from assumed_distants(station, plan.aspects)

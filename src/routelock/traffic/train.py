@@ -232,6 +232,7 @@ class Train:
         """Past the end of all that it was given, it goes where the points lead it."""
         if leg is self.stage.legs[-1] and (step := self.railway.beyond(self, leg.move.steps[-1])):
             more = self.stage.add(Move(leg.move.survey, [step], ""), authorised=False)
+            more.train = self.number
             self._mark_sections(more)
             self._marks.add(more.end_m, SIGNAL, self._run_on, more)
 

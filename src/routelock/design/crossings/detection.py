@@ -18,6 +18,7 @@ class Detection:
     unnamed: tuple[Spot, ...]  # the outer end of each approach that has none
     edges_mm: dict[str, int]  # the line ends that cut such an approach short
     past_signal: tuple[str, ...]  # named detectors between the signal and the road
+    side_entry_mm: int | None = None  # the nearest place where a train can come in and reverse
 
     @property
     def actual_mm(self) -> int | None:
@@ -116,4 +117,16 @@ class Approaches:
                     edges_mm[node.id] = end_mm
         along = self.station.sections.along
         sections = dict.fromkeys(name for stretch in stretches for name, _ in along(stretch))
-        return Detection(tuple(sections), self.named_mm, tuple(unnamed), edges_mm, past_signal)
+        return Detection(
+            tuple(sections), self.named_mm, tuple(unnamed), edges_mm, past_signal, self._side_mm()
+        )
+
+    def _side_mm(self) -> int | None:
+        """To the nearest node with a track that is no way to the signal but by reversing."""
+        found = []
+        for back, (distance_mm, stretch) in self._walked.items():
+            node = self.layout.nodes[self.layout.port_ahead(back).node]
+            other_ports = len(node.ports) - 1
+            if back not in self._at_detector and len(self.layout.ways_on(back)) < other_ports:
+                found.append(distance_mm + stretch.length_mm)
+        return min(found, default=None)

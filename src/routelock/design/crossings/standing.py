@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 
 from routelock.base.findings import Finding
-from routelock.base.units import to_mm
-from routelock.design.crossings.warning import sections_at
 from routelock.design.station import Station
 from routelock.layout.ids import Spot, Stretch
 from routelock.layout.lines import open_lines
@@ -62,13 +60,7 @@ def _starts_behind(
     back, last_signal = _up_to_a_signal(station, spot.turned())
     if last_signal and not _faces(last_signal, back[-1]):
         return  # the route from that signal shuts the crossing
-    if last_signal is None:
-        end = layout.nodes[layout.port_ahead(back[-1]).node]
-        if end.type != "buffer" or end.id not in station.ends["train"]:
-            return
-    elif last_signal.type != "buffer_stop" and not (
-        in_station and _stands_clear(station, crossing, back)
-    ):
+    if not _trains_start_on(station, back, last_signal, in_station):
         return
     starts = (
         signal
@@ -83,10 +75,15 @@ def _starts_behind(
         )
 
 
-def _stands_clear(station: Station, crossing: LevelCrossing, track: list[Stretch]) -> bool:
-    """While a train stands in one of its sections, the crossing stays shut."""
-    rules = station.rulebook.level_crossings
-    own = sections_at(station, crossing, to_mm(rules.release_margin) if rules else 0)
-    sliver_mm = to_mm(station.rulebook.detection.beyond_signal)
-    shares = (share for stretch in track for share in station.sections.along(stretch))
-    return sum(part.length_mm for name, part in shares if name not in own) > sliver_mm
+def _trains_start_on(
+    station: Station, track: list[Stretch], opposing: Signal | None, in_station: bool
+) -> bool:
+    """A dead end, a station track that is signalled both ways, or one with a platform."""
+    layout = station.layout
+    if opposing:
+        return in_station or opposing.type == "buffer_stop"
+    end = layout.nodes[layout.port_ahead(track[-1]).node]
+    if end.type == "buffer" and end.id in station.ends["train"]:
+        return True
+    platforms = (platform.stretch for platform in layout.platforms)
+    return in_station and any(part.shares_track_with(p) for p in platforms for part in track)

@@ -220,7 +220,7 @@ class _Sums:
                 signal_delay=self._delay_s(0, clearing_mm),
                 proved_mm=proved_mm,
                 proved_delay=self._delay_s(proved_mm, clearing_mm),
-                start_delay=self._start_delay_s(required_mm, actual_mm),
+                start_delay=self._start_delay_s(required_mm, detection),
                 remark="; ".join(remarks),
             )
             yield row, detection
@@ -229,8 +229,12 @@ class _Sums:
         run_s = (self.nearest_mm + proved_mm) * 0.0036 / self._speed_kmh(clearing_mm)
         return up(max((self.timed.warning_time or 0) - run_s, 0))
 
-    def _start_delay_s(self, required_mm: int | None, actual_mm: int | None) -> float | None:
-        if required_mm is None or actual_mm is None:
+    def _start_delay_s(self, required_mm: int | None, detection: Detection) -> float | None:
+        """One timer serves every train, so it goes by the one that is detected nearest."""
+        if required_mm is None or detection.actual_mm is None:
             return None
-        # Rounded down, as a later start is the unsafe side.
-        return 0 - up(-max(actual_mm - required_mm, 0) * 0.0036 / self._speed_kmh(actual_mm))
+        nearest_mm = detection.actual_mm
+        if detection.side_entry_mm is not None:
+            nearest_mm = min(nearest_mm, detection.side_entry_mm)
+        spare_s = max(nearest_mm - required_mm, 0) * 0.0036 / self._speed_kmh(detection.actual_mm)
+        return 0 - up(-spare_s)  # rounded down, as a later start is the unsafe side

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, islice, takewhile
 from operator import itemgetter
 
+from routelock.base.findings import Finding
 from routelock.base.units import to_mm
 from routelock.design.network import Path
 from routelock.design.station import Station
@@ -74,6 +75,23 @@ def shunting_releases(station: Station, plan: Plan) -> Iterator[Setting]:
     for name, seconds in longest_s.items():
         if seconds > general_s:
             yield Setting("shunting destination", name, seconds=seconds)
+
+
+def least_speeds(station: Station, plan: Plan) -> Iterator[Finding]:
+    """Releases that would free the overlap of a train which runs at the rulebook's usual speed."""
+    with_overlap = {each.signal for each in plan.overlaps.values() if each.kind != "shunt"}
+    for row in plan.releases:
+        section_mm = sum(piece.length_mm for piece in plan.sections.get(row.occupied, ()))
+        if row.signal not in with_overlap or row.seconds <= 0:
+            continue
+        least_kmh = min(row.length_mm, section_mm) * 0.0036 / row.seconds
+        if least_kmh > station.rulebook.defaults.speed:
+            message = (
+                f"a train that averages less than {math.ceil(least_kmh)} km/h in section "
+                f"{row.occupied} is still running when its overlap is released. A detector nearer "
+                "the signal mends that"
+            )
+            yield Finding("note", "release-speed", f"signal {row.signal}", message)
 
 
 def _run_up(

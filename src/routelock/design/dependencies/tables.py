@@ -36,7 +36,8 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
     findings += dead_routes_of(station, routes, plan.overlaps, sequences)
     findings += own_tails_of(station, routes, paths, plan.overlaps)
     findings += self_crossings_of(station, routes, paths)
-    findings += premises_of(station, replace(plan, aspects=aspects))
+    releases = releases_of(station, routes, paths)
+    findings += premises_of(station, replace(plan, aspects=aspects, releases=releases))
     if rulebook.borrowed:
         message = f"{rulebook.borrowed_for} go by {rulebook.borrowed}"
         findings.append(assumed(f"rulebook {rulebook.name}", message))
@@ -47,7 +48,7 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
         run_ons=run_ons,
         twins=twins_of(station, plan.two_way_guards),
         sequences=sequences,
-        releases=releases_of(station, routes, paths),
+        releases=releases,
         approaches=approaches_of(station, routes),
         automatics=automatics_of(station, routes, paths, aspects, strike_ins),
         blocks=blocks_of(station, routes, paths),

@@ -38,9 +38,11 @@ ASSUMPTIONS = (
     "Shunting moves stop short of standing vehicles.",
     "A driver farther off than a signal's distant, or than the plain track before it, can still "
     "stop when it drops.",
-    "Trains keep to the speed limits and brake as the rulebook says. A train does not dawdle: it "
-    "has stopped when a withdrawal or destination timer runs out. Before a forced release, the "
-    "operator has stopped any train in the route.",
+    "Trains keep to the speed limits and brake as the rulebook says. A train has stopped when a "
+    "withdrawal or destination timer runs out, although the timers are worked out for trains at "
+    "the speed limit. Before a forced release, the operator has stopped any train in the route.",
+    "A train that enters a level crossing's approach from the side, and reverses there, takes the "
+    "warning time to reach the road.",
     "No call-on, detection override, axle-counter reset, freeing of a line's direction or "
     "switching off of a crossing's red lights is used: with those the operator answers for safety.",
     "The overlap mode changes only while no route is set.",
