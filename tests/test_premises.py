@@ -2,14 +2,20 @@
 
 import pytest
 
+from routelock.check.verdict import check
 from support.bench import subject
 from support.files import plan_from, saved
 from support.proving import guarded_junction, run_prove
-from support.running import EXAMPLES, command, load, plan_of, rules
+from support.running import EXAMPLES, command, layout_of, load, plan_of, rules
 from support.stations import Sketch, passing_loop
 
 ROAD = {"barriers": True, "width": 6, "angle": 90, "gauge": 4, "mode": "rigid"}
 BOTH = pytest.mark.parametrize("rulebook", ["mav", "hev"])
+
+
+def crossings_warned_by_the_check(data):
+    found = check(layout_of(data), rules(), plan_of(data))
+    return {finding.object for finding in found if finding.rule == "short-warning"}
 
 
 def told(plan, rule, severity="warning"):
@@ -113,6 +119,7 @@ def terminus(signal_at):
 def test_a_train_must_not_set_off_over_a_crossing_before_its_signal(signal_at, exposed):
     found = told(plan_of(terminus(signal_at)), "short-warning")
     assert len(found) == exposed and all("starts or reverses" in words for words in found)
+    assert len(crossings_warned_by_the_check(terminus(signal_at))) == exposed
 
 
 @pytest.mark.parametrize("detectors", [(), (380, 420)])
@@ -120,6 +127,7 @@ def test_a_crossing_in_a_loop_is_open_to_a_train_that_starts_there(detectors):
     data = loop() | {"level_crossings": {"X": {"track": "II", "at": 400, **ROAD}}}
     data["detectors"] |= {f"d{at}": {"track": "II", "at": at} for at in detectors}
     assert len(told(plan_of(data), "short-warning")) == 2
+    assert crossings_warned_by_the_check(data) == {"level crossing X"}
 
 
 @pytest.mark.parametrize("platform, exposed", [((200, 350), True), ((450, 600), False)])
@@ -129,6 +137,8 @@ def test_a_platform_before_a_crossing_counts_on_a_one_way_loop(platform, exposed
     data["platforms"] = {"P": {"track": "loop", "from": platform[0], "to": platform[1]}}
     found = [words for words in told(plan_of(data), "short-warning") if "starts or" in words]
     assert len(found) == exposed
+    if exposed:
+        assert crossings_warned_by_the_check(data) == {"level crossing X"}
 
 
 def test_a_virtual_first_signal_is_named_on_the_verdict_line(tmp_path):
@@ -153,6 +163,7 @@ def test_a_signal_on_the_road_is_a_warning():
     data = data.put("level_crossings", "X", 0, 2002, **ROAD).done()
     (warning,) = told(plan_of(data), "short-warning")
     assert "signal B stands on the road" in warning
+    assert crossings_warned_by_the_check(data) == {"level crossing X"}
 
 
 def test_the_simulator_reports_a_train_on_an_open_crossing(tmp_path):

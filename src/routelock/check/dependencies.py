@@ -14,6 +14,7 @@ from routelock.check.paths import Traced
 from routelock.check.reach import Reach
 from routelock.check.releases import release_faults
 from routelock.check.rule_checks import rule_check_faults
+from routelock.check.standing import StandingTrains
 from routelock.check.strike_ins import StrikeIns
 
 
@@ -44,3 +45,4 @@ def dependency_faults(ground: Ground, routes: Sequence[Traced]) -> Iterator[Find
     # These are faults of the layout, whatever tables the plan has.
     yield from strike_ins.warnings
     yield from crossings.unshut_crossings(reach, routes)
+    yield from StandingTrains(reach).warnings()
