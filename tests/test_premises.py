@@ -7,7 +7,7 @@ from support.bench import subject
 from support.files import plan_from, saved
 from support.proving import guarded_junction, run_prove
 from support.running import EXAMPLES, command, layout_of, load, plan_of, rules
-from support.stations import Sketch, passing_loop
+from support.stations import Sketch, guard_signal, passing_loop, siding
 
 ROAD = {"barriers": True, "width": 6, "angle": 90, "gauge": 4, "mode": "rigid"}
 BOTH = pytest.mark.parametrize("rulebook", ["mav", "hev"])
@@ -139,6 +139,55 @@ def test_a_platform_before_a_crossing_counts_on_a_one_way_loop(platform, exposed
     assert len(found) == exposed
     if exposed:
         assert crossings_warned_by_the_check(data) == {"level crossing X"}
+
+
+def one_track_station(role):
+    """Signals stand back to back at 1500 m and 2500 m, and the road lies east of the platform."""
+    sketch = Sketch(1, speed=40).east("F", 0, 1500, role=role).west("G", 0, 2500, role=role)
+    sketch.east("J", 0, 2500).west("H", 0, 1500).put("level_crossings", "X", 0, 2100, **ROAD)
+    return sketch.done() | {"platforms": {"P": {"track": "t0_0", "from": 1800, "to": 2000}}}
+
+
+def test_an_entry_signal_behind_the_platform_does_not_guard_a_train_that_starts_there():
+    data = one_track_station("entry")
+    assert len(told(plan_of(data), "short-warning")) == 2
+    assert crossings_warned_by_the_check(data) == {"level crossing X"}
+
+
+def test_a_halt_before_a_crossing_is_named_on_the_verdict_line(tmp_path):
+    done = run_prove(saved(tmp_path, one_track_station(None)))
+    assert done.code == 0 and "with no train starting or reversing at platform P" in done.verdict
+
+
+@pytest.mark.parametrize("signal_at, exposed", [(70, True), (250, False)])
+def test_a_shunting_move_must_not_set_back_over_a_crossing_before_its_signal(signal_at, exposed):
+    data = siding(
+        signals=guard_signal(signal_at, "shunting"),
+        level_crossings={"X": {"track": "s", "at": 200, **ROAD}},
+    )
+    data["signals"]["Z"] = {"type": "shunting", "track": "t0_1", "at": 50, "facing": "backward"}
+    found = [words for words in told(plan_of(data), "short-warning") if "sets back" in words]
+    assert len(found) == exposed
+    if exposed:
+        assert crossings_warned_by_the_check(data) == {"level crossing X"}
+
+
+@pytest.mark.parametrize(
+    "at, also, missed",
+    [(798, [], True), (790, [], True), (790, [{"track": "I", "at": 790}], False)],
+)
+def test_a_road_inside_a_clearance_mark_crosses_both_legs(at, also, missed):
+    crossing = {"track": "II", "at": at, "also": also, "track_spacing": 1, **ROAD}
+    data = loop() | {"level_crossings": {"X": crossing}}
+    found = told(plan_of(data), "short-warning")
+    assert len(found) == missed and all("crosses track I too" in words for words in found)
+    assert len(crossings_warned_by_the_check(data)) == missed
+
+
+def test_the_check_names_a_warning_that_the_plan_has_lost(tmp_path):
+    layout = saved(tmp_path, with_distant(100))
+    bare = saved(tmp_path, plan_from(layout, tmp_path) | {"findings": []}, "bare.json")
+    assert "and the plan lacks: short-braking." in command("check", layout, bare).stdout
 
 
 def test_a_virtual_first_signal_is_named_on_the_verdict_line(tmp_path):

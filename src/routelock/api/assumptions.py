@@ -32,7 +32,7 @@ _CONTRADICTIONS = (
     "overlap-override",
 )
 # The notes of a design that limit what the verdict covers.
-_CONDITIONS = ("no-entry", "virtual-entry", "release-speed", "dead-route")
+_CONDITIONS = ("no-entry", "virtual-entry", "halt-start", "release-speed", "dead-route")
 
 
 def decided(subject: Subject) -> tuple[Finding, ...]:

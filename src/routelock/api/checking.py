@@ -20,6 +20,9 @@ from routelock.check.assumed import with_gaps_filled
 from routelock.check.ground import OPTIONAL_TABLES, Ground
 from routelock.check.theirs import check_theirs, not_judged
 from routelock.check.verdict import check
+from routelock.design.premises import premises_of
+from routelock.design.station import Station
+from routelock.design.steps import completed
 from routelock.formats.plan_file import read_plan
 from routelock.formats.read import WHOLE, Source, read_layout
 from routelock.plan.model import MODES, Plan
@@ -83,6 +86,8 @@ def _check_plan(source: Source, layout: Path, plan_path: Path, chosen: AnyPath |
     if warned := [finding.rule for finding in plan.findings if finding.severity == "warning"]:
         kinds = some(dict.fromkeys(warned))
         left_out.append(f"Warnings among the plan's own findings: {len(warned):,} ({kinds}).")
+    if sound and (lacking := _warnings_it_lacks(source, rulebook, plan)):
+        left_out.append(f"Warnings that a design would give, and the plan lacks: {some(lacking)}.")
     tables = "the tables that it has" if plan.left_out - OPTIONAL_TABLES else "every table"
     folder = plan_path.parent / "tables"
     if sound and folder.is_dir():
@@ -118,6 +123,14 @@ def _of_origin(source: Source, plan: Plan, used: Rulebook, named: Rulebook) -> I
             yield Finding("warning", "origin", "plan", message)
     if not plan.routes:
         yield Finding("warning", "no-route", "plan", "it has no routes, so nothing can move")
+
+
+def _warnings_it_lacks(source: Source, rulebook: Rulebook, plan: Plan) -> list[str]:
+    """Room to brake and the like belong to the layout, and no table of the plan shows them."""
+    layout, _ = completed(source.layout, rulebook, plan.origin.added_detectors)
+    stated = {(f.rule, f.object) for f in plan.findings if f.severity == "warning"}
+    due = (f for f in premises_of(Station(layout, rulebook), plan) if f.severity == "warning")
+    return list(dict.fromkeys(f.rule for f in due if (f.rule, f.object) not in stated))
 
 
 def _assumes_detectors(source: Source, rulebook: Rulebook, plan: Plan) -> bool:

@@ -9,7 +9,8 @@ from routelock.base.units import to_mm
 from routelock.check.paths import Traced
 from routelock.check.reach import ANY_DISTANCE_MM, Reach
 from routelock.check.rows import Table, rounded_up
-from routelock.layout.ids import Spot
+from routelock.layout.ids import Port, Spot
+from routelock.layout.nodes import BESIDE
 from routelock.layout.objects import LevelCrossing, RoadJunction
 from routelock.plan.dependencies import Crossing
 from routelock.rulebook.model import CrossingRules
@@ -65,6 +66,21 @@ def unshut_crossings(reach: Reach, routes: Sequence[Traced]) -> Iterator[Finding
                     f"a train from the line reaches it on track {spot.track} before any signal"
                 )
                 yield short_warning(crossing.id, message)
+
+
+def unnamed_tracks(reach: Reach) -> Iterator[Finding]:
+    """Inside a clearance mark the two legs are too close for a road to cross only one."""
+    layout = reach.layout
+    for leg in reach.ground.zone if layout.level_crossings else ():
+        mark_mm = layout.nodes[leg.node].clearance_mm[leg.name]
+        other = reach.ground.zone[Port(leg.node, BESIDE[leg.name])]
+        for near_mm, stretch in reach.track(layout.leave(leg), mark_mm):
+            for at_mm, crossing in layout.crossings_on[stretch.track]:
+                inside = stretch.holds(at_mm) and near_mm + stretch.offset_mm(at_mm) < mark_mm
+                named = {track for track, _ in crossing.places}
+                if inside and named.isdisjoint(part.track for part in other):
+                    message = f"it lies inside the clearance mark of {leg.node}, on one leg only"
+                    yield short_warning(crossing.id, message)
 
 
 def _lights_from_gauge_m(crossing: LevelCrossing, rules: CrossingRules) -> float | None:

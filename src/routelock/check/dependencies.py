@@ -45,4 +45,5 @@ def dependency_faults(ground: Ground, routes: Sequence[Traced]) -> Iterator[Find
     # These are faults of the layout, whatever tables the plan has.
     yield from strike_ins.warnings
     yield from crossings.unshut_crossings(reach, routes)
+    yield from crossings.unnamed_tracks(reach)
     yield from StandingTrains(reach).warnings()

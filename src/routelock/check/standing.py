@@ -1,4 +1,4 @@
-"""Can a train set off over a level crossing, or wait on one, with no route to shut it?"""
+"""Can a move set off over a level crossing, or wait on one, with no route to shut it?"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -6,21 +6,21 @@ from functools import cached_property
 from routelock.base.findings import Finding
 from routelock.check.crossings import places_of, short_warning
 from routelock.check.reach import Reach
-from routelock.layout.ids import Spot, Stretch
+from routelock.layout.ids import KINDS, Kind, Spot, Stretch
 from routelock.layout.lines import open_lines
 from routelock.layout.objects import Signal
 
 
 class StandingTrains:
-    """Looks back from each signal for a road on which, or behind which, a train may stand."""
+    """Looks back from each signal for a road on which, or behind which, a move may stand."""
 
     def __init__(self, reach: Reach) -> None:
         self.reach, self.ground, self.layout = reach, reach.ground, reach.layout
 
     def warnings(self) -> Iterator[Finding]:
         for signal in self.layout.signals.values() if self.layout.level_crossings else ():
-            if self.ground.starts(signal, "train"):
-                yield from self._roads_behind(signal)
+            for kind in (kind for kind in KINDS if self.ground.starts(signal, kind)):
+                yield from self._roads_behind(signal, kind)
         for crossing in self.layout.level_crossings:
             for name in self._signals_within(places_of(crossing), crossing.half_length_mm):
                 yield short_warning(crossing.id, f"signal {name} stands on the road")
@@ -36,33 +36,37 @@ class StandingTrains:
         )
         return list(dict.fromkeys(found))
 
-    def _roads_behind(self, signal: Signal) -> Iterator[Finding]:
+    def _roads_behind(self, signal: Signal, kind: Kind) -> Iterator[Finding]:
         for _, back in self.layout.plain_ahead(signal.spot.turned()):
             for at_mm, crossing in self.layout.crossings_on[back.track]:
                 road = Spot(back.track, at_mm, back.forward)
-                if back.holds(at_mm) and self._trains_start_beyond(road):
-                    message = f"a train that sets off towards signal {signal.id} finds it open"
+                if back.holds(at_mm) and self._moves_start_beyond(road, kind):
+                    message = f"a move that sets off towards signal {signal.id} finds it open"
                     yield short_warning(crossing.id, message)
 
-    def _trains_start_beyond(self, road: Spot) -> bool:
-        """`road` looks away from the signal. A signal for the train on that side shuts the road."""
+    def _moves_start_beyond(self, road: Spot, kind: Kind) -> bool:
+        """`road` looks away from the signal. A signal for the move on that side shuts the road."""
         in_station = not any(s.track == road.track and s.holds(road.at_mm) for s in self._open_line)
-        by_a_platform = False
-        for _, back in self.layout.plain_ahead(road):
-            towards = self._offsets_mm(back, self.reach.train_signals(back.turned()))
-            away = self._offsets_mm(back, self.reach.train_signals(back))
-            if towards and min(towards) <= min(away, default=back.length_mm):
+        platforms = [p.stretch for p in self.layout.platforms if in_station and kind == "train"]
+        for _, whole in self.layout.plain_ahead(road):
+            guards_mm = [mm for mm, _ in self._governing(whole, kind, forward=not whole.forward)]
+            back = self.layout.clipped(whole.start, min(guards_mm, default=whole.length_mm))
+            turns_at = [signal for _, signal in self._governing(back, kind, forward=whole.forward)]
+            if any(in_station or signal.type == "buffer_stop" for signal in turns_at):
+                return True
+            if any(back.shares_track_with(platform) for platform in platforms):
+                return True
+            if guards_mm:
                 return False
-            if away:
-                return in_station or away[min(away)].type == "buffer_stop"
-            by_a_platform |= any(back.shares_track_with(p.stretch) for p in self.layout.platforms)
-        end = self.reach.node_ahead(back)
-        dead_end = end.type == "buffer" and "train" not in end.no_end
-        return dead_end or (in_station and by_a_platform)
+        end = self.reach.node_ahead(whole)
+        return end.type == "buffer" and kind not in end.no_end
 
-    @staticmethod
-    def _offsets_mm(stretch: Stretch, signals: list[Signal]) -> dict[int, Signal]:
-        return {stretch.offset_mm(signal.spot.at_mm): signal for signal in signals}
+    def _governing(self, stretch: Stretch, kind: Kind, forward: bool) -> list[tuple[int, Signal]]:
+        return [
+            (offset_mm, signal)
+            for offset_mm, signal in self.layout.signals_along(stretch)
+            if signal.spot.forward == forward and self.ground.governs(signal, kind)
+        ]
 
     @cached_property
     def _open_line(self) -> list[Stretch]:

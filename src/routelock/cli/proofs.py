@@ -19,6 +19,7 @@ _CONDITIONS = {  # notes that narrow the verdict, and are no exception to it
     "sand-drag": "with the dead end behind {} taken as empty",
     "no-entry": "with no train coming in at {}",
     "virtual-entry": "with only cab-signalled trains coming to {}",
+    "halt-start": "with no train starting or reversing at {}",
     "release-speed": "with no slow train before {}",
 }
 

@@ -1,12 +1,19 @@
-"""Warnings of level crossings that a train runs over from a stand, or stands on, with no route."""
+"""Warnings of level crossings that a move runs over from a stand, or stands on, with no route."""
 
 from collections.abc import Iterator
 
 from routelock.base.findings import Finding
 from routelock.design.station import Station
-from routelock.layout.ids import Spot, Stretch
+from routelock.layout.ids import Kind, Spot, Stretch
 from routelock.layout.lines import open_lines
 from routelock.layout.objects import LevelCrossing, Signal
+
+_SETS_OFF: dict[Kind, str] = {
+    "train": "a train that starts or reverses on track {} runs over it up to signal {}, and no "
+    "route shuts it for that. Put a signal before it",
+    "shunt": "a shunting move that sets back on track {} runs over it up to signal {}, and no "
+    "route shuts it for that. Put a signal before it",
+}
 
 
 def open_to_standing_trains(station: Station) -> Iterator[Finding]:
@@ -16,13 +23,23 @@ def open_to_standing_trains(station: Station) -> Iterator[Finding]:
     on_the_line = [s for _, part in open_lines(layout, station.stops["train"]) for s in part]
     for crossing in layout.level_crossings:
         messages: list[str] = []
+        halts: list[str] = []
         for track, at_mm in crossing.places:
             in_station = not any(s.track == track and s.holds(at_mm) for s in on_the_line)
             for spot in (Spot(track, at_mm, True), Spot(track, at_mm, False)):
                 messages += _signals_on_the_road(station, crossing, spot)
-                messages += _starts_behind(station, crossing, spot, in_station)
+                if message := _sets_off_over(station, spot, in_station):
+                    messages.append(message)
+                else:
+                    halts += _platforms_on(station, _unguarded_behind(station, spot, "train"))
         for message in dict.fromkeys(messages):
             yield Finding("warning", "short-warning", f"level crossing {crossing.id}", message)
+        for name in dict.fromkeys(halts):
+            message = (
+                f"no signal stands between it and level crossing {crossing.id}, so the tables hold "
+                "only if no train starts or reverses here"
+            )
+            yield Finding("note", "halt-start", f"platform {name}", message)
 
 
 def _signals_on_the_road(station: Station, crossing: LevelCrossing, spot: Spot) -> Iterator[str]:
@@ -36,54 +53,56 @@ def _signals_on_the_road(station: Station, crossing: LevelCrossing, spot: Spot) 
                 )
 
 
-def _up_to_a_signal(station: Station, spot: Spot) -> tuple[list[Stretch], Signal | None]:
-    """The plain track ahead, as far as the first signal for trains of either direction."""
-    layout, run = station.layout, list[Stretch]()
-    for _, stretch in layout.plain_ahead(spot):
-        found = [x for x in layout.signals_along(stretch) if x[1].id in station.stops["train"]]
-        if found:
-            offset_mm, signal = min(found, key=lambda x: (x[0], _faces(x[1], stretch)))
-            return [*run, layout.clipped(stretch.start, offset_mm)], signal
-        run.append(stretch)
-    return run, None
-
-
 def _faces(signal: Signal, stretch: Stretch) -> bool:
     return signal.spot.forward == stretch.forward
 
 
-def _starts_behind(
-    station: Station, crossing: LevelCrossing, spot: Spot, in_station: bool
-) -> Iterator[str]:
-    """A train that arrives over the road, and turns back, meets its signal only beyond it."""
+def _unguarded_behind(station: Station, road: Spot, kind: Kind) -> list[Stretch]:
+    """Looking back along the plain track, as far as a signal whose route would shut the road."""
+    layout, track = station.layout, list[Stretch]()
+    for _, back in layout.plain_ahead(road.turned()):
+        for offset_mm, signal in layout.signals_along(back):
+            if signal.id in station.stops[kind] and not _faces(signal, back):
+                return [*track, layout.clipped(back.start, offset_mm)]
+        track.append(back)
+    return track
+
+
+def _platforms_on(station: Station, track: list[Stretch]) -> list[str]:
+    platforms = station.layout.platforms
+    return [p.id for p in platforms if any(part.shares_track_with(p.stretch) for part in track)]
+
+
+def _sets_off_over(station: Station, road: Spot, in_station: bool) -> str | None:
+    """A move that arrives over the road, and turns back, meets its signal only beyond it."""
     layout = station.layout
-    back, last_signal = _up_to_a_signal(station, spot.turned())
-    if last_signal and not _faces(last_signal, back[-1]):
-        return  # the route from that signal shuts the crossing
-    if not _trains_start_on(station, back, last_signal, in_station):
-        return
-    starts = (
-        signal
-        for _, stretch in layout.plain_ahead(spot)
-        for _, signal in layout.signals_along(stretch)
-        if signal.id in station.starts["train"] and _faces(signal, stretch)
-    )
-    if start := next(starts, None):
-        yield (
-            f"a train that starts or reverses on track {back[-1].track} runs over it up to signal "
-            f"{start.id}, and no route shuts it for that. Put a signal before it"
+    for kind, words in _SETS_OFF.items():
+        starts = (
+            signal
+            for _, stretch in layout.plain_ahead(road)
+            for _, signal in layout.signals_along(stretch)
+            if signal.id in station.starts[kind] and _faces(signal, stretch)
         )
+        behind = _unguarded_behind(station, road, kind)
+        if (start := next(starts, None)) and _moves_start_on(station, behind, kind, in_station):
+            return words.format(behind[-1].track, start.id)
+    return None
 
 
-def _trains_start_on(
-    station: Station, track: list[Stretch], opposing: Signal | None, in_station: bool
-) -> bool:
+def _moves_start_on(station: Station, behind: list[Stretch], kind: Kind, in_station: bool) -> bool:
     """A dead end, a station track that is signalled both ways, or one with a platform."""
     layout = station.layout
-    if opposing:
-        return in_station or opposing.type == "buffer_stop"
-    end = layout.nodes[layout.port_ahead(track[-1]).node]
-    if end.type == "buffer" and end.id in station.ends["train"]:
+    signals = [
+        (signal, back)
+        for back in behind
+        for _, signal in layout.signals_along(back)
+        if signal.id in station.stops[kind]
+    ]
+    opposing = [signal for signal, back in signals if _faces(signal, back)]
+    end = layout.nodes[layout.port_ahead(behind[-1]).node]
+    open_to_the_end = len(opposing) == len(signals)
+    if open_to_the_end and end.type == "buffer" and end.id in station.ends[kind]:
         return True
-    platforms = (platform.stretch for platform in layout.platforms)
-    return in_station and any(part.shares_track_with(p) for p in platforms for part in track)
+    if any(signal.type == "buffer_stop" for signal in opposing):
+        return True
+    return in_station and bool(opposing or (kind == "train" and _platforms_on(station, behind)))

@@ -41,6 +41,7 @@ ASSUMPTIONS = (
     "Trains keep to the speed limits and brake as the rulebook says. A train has stopped when a "
     "withdrawal or destination timer runs out, although the timers are worked out for trains at "
     "the speed limit. Before a forced release, the operator has stopped any train in the route.",
+    "No train starts or reverses on the open line with a level crossing before its next signal. "
     "A train that enters a level crossing's approach from the side, and reverses there, takes the "
     "warning time to reach the road.",
     "No call-on, detection override, axle-counter reset, freeing of a line's direction or "
