@@ -34,7 +34,7 @@ def test_a_change_to_any_field_is_caught():
     """The fields come from the plan's own types, so a new one fails here until it is judged."""
     waiting = {field for field in FIELDS if is_judged(field)}
     for station in with_everything():
-        for field, _, plan in edits(station.plan, random.Random(1), 2):
+        for field, _, plan in edits(station.plan, random.Random(1), 4):
             if field in waiting and station.objections(plan):
                 waiting.remove(field)
     assert waiting == set()

@@ -8,7 +8,7 @@ import pytest
 
 from routelock.design.overlaps import choose
 from support.oracle import Oracle, simultaneous
-from support.running import designed, findings
+from support.running import EXAMPLES, designed, findings, load
 from support.stations import Sketch
 
 
@@ -228,3 +228,13 @@ def test_where_both_legs_meet_again_the_directions_merge_and_the_claims_stay():
 def test_the_route_that_carries_on_over_the_point_is_not_lost():
     plan = designed(head_on(), overlaps="staged")
     assert (together(plan, "BL-L", "L-W0"), together(plan, "A-K", "BL-L")) == (True, True)
+
+
+@pytest.mark.parametrize("method", ["staged", "optimal"])
+def test_trains_enter_a_loop_from_both_ends_if_the_overlaps_end_short_of_the_marks(method):
+    """Only the route into the same track meets an overrun, and the berth's claim excludes that."""
+    plan = designed(load(EXAMPLES / "passing-loop.yaml"), overlaps=method)
+    pairs = simultaneous(plan, "short")
+    assert {"A-V1", "B-K2"} in pairs and {"A-V2", "B-K1"} in pairs
+    assert {"A-V1", "B-K1"} not in pairs
+    assert not together(plan, "A-V1", "B-K2")  # the long overlaps pass the marks

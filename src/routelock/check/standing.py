@@ -7,7 +7,7 @@ from routelock.base.findings import Finding
 from routelock.check.crossings import places_of, short_warning
 from routelock.check.reach import Reach
 from routelock.layout.ids import KINDS, Kind, Spot, Stretch
-from routelock.layout.lines import open_lines
+from routelock.layout.lines import outside_stations
 from routelock.layout.objects import Signal
 
 
@@ -72,4 +72,4 @@ class StandingTrains:
     def _open_line(self) -> list[Stretch]:
         signals = self.layout.signals.values()
         stops = {signal.id for signal in signals if self.ground.governs(signal, "train")}
-        return [stretch for _, part in open_lines(self.layout, stops) for stretch in part]
+        return outside_stations(self.layout, stops)

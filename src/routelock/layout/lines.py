@@ -98,3 +98,13 @@ def open_lines(layout: Layout, stops: Container[SignalId]) -> list[tuple[Run, li
     """`stops` are the signals that stop trains."""
     runs = (run for run in runs_of(layout, stops) if is_open_line(layout, run))
     return [(run, part) for run in runs if (part := open_part(layout, run))]
+
+
+def outside_stations(layout: Layout, stops: Container[SignalId]) -> list[Stretch]:
+    """The open lines, and track that only its signals' areas show to lie between two stations."""
+    found = []
+    for run in runs_of(layout, stops):
+        areas = {signal.label.area for _, signal, _ in run.signals if signal.label.area}
+        if len(areas) > 1 or is_open_line(layout, run):
+            found += open_part(layout, run)
+    return found

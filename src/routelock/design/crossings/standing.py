@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from routelock.base.findings import Finding
 from routelock.design.station import Station
 from routelock.layout.ids import Kind, Spot, Stretch
-from routelock.layout.lines import open_lines
+from routelock.layout.lines import outside_stations
 from routelock.layout.objects import LevelCrossing, Signal
 
 _SETS_OFF: dict[Kind, str] = {
@@ -20,7 +20,7 @@ def open_to_standing_trains(station: Station) -> Iterator[Finding]:
     layout = station.layout
     if not layout.level_crossings:
         return
-    on_the_line = [s for _, part in open_lines(layout, station.stops["train"]) for s in part]
+    on_the_line = outside_stations(layout, station.stops["train"])
     for crossing in layout.level_crossings:
         messages: list[str] = []
         halts: list[str] = []

@@ -83,6 +83,22 @@ class Traffic:
         """For two sections, the routes that run straight from one into the other."""
         return Holders(map(frozenset, pairwise(route.sections)) for route in self.index.routes)
 
+    def running_into_berth(self, routes: int, section: SectionId) -> int:
+        """The routes that run from a section straight into the last one of all these routes."""
+        berths = {self._berths[number] for number in members(routes)}
+        return self._running_on[section, berths.pop()] if len(berths) == 1 else 0
+
+    @cached_property
+    def _berths(self) -> list[SectionId | None]:
+        return [
+            next((name for name in reversed(route.sections) if name not in route.fouls), None)
+            for route in self.index.routes
+        ]
+
+    @cached_property
+    def _running_on(self) -> Holders[tuple[SectionId, SectionId | None]]:
+        return Holders(pairwise(route.sections) for route in self.index.routes)
+
     @cached_property
     def beginning_in(self) -> Holders[SectionId]:
         return Holders(route.sections[:1] for route in self.index.routes)
@@ -176,7 +192,8 @@ class Problem:
         """Each unbroken run of the way's sections in which a route meets it, and by whom.
 
         One claim in a run is enough: a train that has released it stands in the rest, which is
-        checked vacant. So does one that sets off from a signal on the way.
+        checked vacant. So does one that sets off from a signal on the way. A run that leads on
+        into the section before the signal needs no claim, as that is held as long as the overlap.
         """
         traffic, sections = self.traffic, way.sections
         setting_off = self.index.starting.of_any((group.signal.id, *way.signals_inside))
@@ -187,6 +204,8 @@ class Problem:
             marks.append((("sets off", place), traffic.beginning_in[section] & setting_off))
         for place, pair in enumerate(pairwise(sections), 1):
             marks.append((("runs on", place), traffic.crossing_over[frozenset(pair)]))
+        if sections:
+            marks.append((("to berth", 0), traffic.running_into_berth(group.routes, sections[0])))
         needs: dict[tuple[SectionId, ...], int] = {}
         meeting = union(routes for (what, _), routes in marks if what == "meets")
         for found, routes in split(meeting, marks).items():
@@ -197,7 +216,8 @@ class Problem:
                 runs[-1].append(place)
             for run in runs:
                 meets = any(("meets", place) in found for place in run)
-                if meets and not any(("sets off", place) in found for place in run):
+                exempt = {(why, place) for why in ("sets off", "to berth") for place in run}
+                if meets and exempt.isdisjoint(found):
                     need = tuple(sections[place] for place in run)
                     needs[need] = needs.get(need, 0) | routes
         return needs
