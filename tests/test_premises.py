@@ -207,6 +207,14 @@ def test_a_release_that_a_slow_train_outlasts_is_named(tmp_path, block, least_km
     assert ("with no slow train before signal B" in verdict) == bool(least_kmh)
 
 
+@pytest.mark.parametrize("road_at, reached", [(1052, True), (1053, False), (990, False)])
+def test_a_road_within_an_overlap_is_noted(road_at, reached):
+    """The overlap ends at 1050 m, and the road is 6 m wide."""
+    data = Sketch(1, speed=40).east("A", 0, 500).east("B", 0, 1000)
+    data = data.put("level_crossings", "X", 0, road_at, **ROAD).done()
+    assert len(told(plan_of(data), "overlap-crossing", "note")) == reached
+
+
 def test_a_signal_on_the_road_is_a_warning():
     data = Sketch(1, speed=40).east("A", 0, 1000).east("B", 0, 2000)
     data = data.put("level_crossings", "X", 0, 2002, **ROAD).done()

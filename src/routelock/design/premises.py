@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from routelock.base.findings import Finding
 from routelock.design.aspects.spacing import assumed_distants, misleading_distants, short_spacings
+from routelock.design.crossings.overruns import open_to_overruns
 from routelock.design.crossings.second_track import tracks_left_out
 from routelock.design.crossings.standing import open_to_standing_trains
 from routelock.design.dependencies.approach import approaches_of, short_timers
@@ -20,6 +21,7 @@ def premises_of(station: Station, plan: Plan) -> Iterator[Finding]:
     yield from misleading_distants(station)
     yield from open_to_standing_trains(station)
     yield from tracks_left_out(station)
+    yield from open_to_overruns(station)
     yield from bare_overruns(station)
     yield from unsignalled_ends(station)
     yield from virtual_entries(station)

@@ -86,7 +86,10 @@ def misleading_distants(station: Station) -> Iterator[Finding]:
                 )
                 yield Finding("warning", "wrong-distant", subject, message)
             elif distant.main is None:
-                message = "no main signal follows it on plain track, so no table holds it"
+                message = (
+                    "no main signal follows it on plain track, so no table holds it. Name one "
+                    "with 'announces'"
+                )
                 yield Finding("note", "wrong-distant", subject, message)
             elif others := [end for end in _next_stops(station, signal) if end != distant.main]:
                 message = (

@@ -157,7 +157,7 @@ class _Table:
         elif shown_kmh != _FULL or way.limit_kmh < way.line_kmh:
             message = (
                 f"it allows {way.limit_kmh:g} km/h and shows {_word(shown_kmh)}: the limit "
-                "before the signal already holds a train to that speed"
+                "before the signal is no higher. If it rises in between, a speed board must give it"
             )
             self.findings[Finding("note", "aspect", subject, message)] = None
 
