@@ -25,7 +25,7 @@ def index_faults(plan: Plan, movements: Sequence[Movements]) -> Iterator[Finding
         for own in movements:
             theirs = MovementIndex.of(index, plan.overlaps, own.mode)
             for number, route in enumerate(plan.routes):
-                standing, company = theirs.standing(number), own.companies[number]
+                standing, company = theirs.standing(number), own.company(number)
                 differing = index.direct[number] ^ own.rule.direct[number]
                 differing |= standing.simultaneous ^ company.with_some_choice
                 differing |= standing.always ^ company.with_every_choice
@@ -43,8 +43,9 @@ def figure_faults(plan: Plan, movements: Movements) -> Iterator[Finding]:
     for route in plan.routes:
         if route.overlaps[mode]:
             offered.setdefault((route.end, route.kind), set()).update(route.overlaps[mode])
+    companies = map(movements.company, range(len(plan.routes)))
     due = Figures(
-        sum(company.with_some_choice.bit_count() for company in movements.companies) // 2,
+        sum(company.with_some_choice.bit_count() for company in companies) // 2,
         sum(len(names) - 1 for names in offered.values()),
         sum(len(plan.overlaps[name].points) for name in set[str]().union(*offered.values())),
     )

@@ -132,4 +132,5 @@ class Movements:
 
     @cached_property
     def companies(self) -> list[Company]:
+        """Kept for every route. That takes gigabytes at 100,000 routes, where `company` serves."""
         return [self.company(number) for number in range(len(self.rule.routes))]

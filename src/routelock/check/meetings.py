@@ -182,7 +182,7 @@ class Meetings:
         bare = index.everyone & ~union(users for _, users, _ in ways)
         for number, route in enumerate(self.routes):
             lost = index.everyone & ~index.direct[number]
-            lost &= ~movements.companies[number].with_some_choice
+            lost &= ~movements.company(number).with_some_choice
             lost = (lost & ~self.met[number]) >> number << number
             if own_ways[number]:
                 lost &= union(~ways[way][2] & index.everyone for way in members(own_ways[number]))
