@@ -172,8 +172,7 @@ class Approaches:
 
     def _sliver_as_in(self, listed: Approach, row: Approach) -> Approach:
         """A train in the sliver is in the section before it too, so a row may list it or not."""
-        signal = self.layout.signals.get(row.signal)
-        sliver = self._sliver(signal) if signal and not row.after else None
+        sliver = None if row.after else self._sliver(self.layout.signals[row.signal])
         if sliver is None:
             return row
         sections = [name for name in row.sections if name != sliver]

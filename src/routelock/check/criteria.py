@@ -77,9 +77,7 @@ class SharedSections:
 
     @cached_property
     def _running_in(self) -> Holders[str]:
-        return Holders(
-            [name for name in route.sections if name not in route.fouls] for route, _ in self.routes
-        )
+        return Holders(route.run_over for route, _ in self.routes)
 
     @cached_property
     def _by_weight(self) -> list[tuple[float, int]]:

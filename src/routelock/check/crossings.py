@@ -9,7 +9,7 @@ from routelock.base.units import to_mm
 from routelock.check.paths import Traced
 from routelock.check.reach import ANY_DISTANCE_MM, Reach
 from routelock.check.rows import Table, rounded_up
-from routelock.layout.ids import Port, Spot
+from routelock.layout.ids import Port
 from routelock.layout.nodes import BESIDE
 from routelock.layout.objects import LevelCrossing, RoadJunction
 from routelock.plan.dependencies import Crossing
@@ -37,15 +37,11 @@ def crossings_due(reach: Reach) -> list[Crossing]:
     for crossing in reach.layout.level_crossings:
         clear_mm = crossing.half_length_mm + (to_mm(rules.release_margin) if rules else 0)
         sections = dict.fromkeys(
-            name for spot in places_of(crossing) for name in reach.sections(spot, max(clear_mm, 1))
+            name for spot in crossing.spots for name in reach.sections(spot, max(clear_mm, 1))
         )
         row = Crossing(crossing.id, crossing.barriers, tuple(sections))
         rows.append(_with_times(row, crossing, rules) if rules else row)
     return rows
-
-
-def places_of(crossing: LevelCrossing) -> list[Spot]:
-    return [Spot(*place, forward) for place in crossing.places for forward in (True, False)]
 
 
 def unshut_crossings(reach: Reach, routes: Sequence[Traced]) -> Iterator[Finding]:
@@ -54,7 +50,7 @@ def unshut_crossings(reach: Reach, routes: Sequence[Traced]) -> Iterator[Finding
         return
     pieces = {piece for _, path in routes for piece in path}
     for crossing in reach.layout.level_crossings:
-        for spot in places_of(crossing):
+        for spot in crossing.spots:
             if not any(piece.passes(spot) or piece.passes(spot.turned()) for piece in pieces):
                 message = f"no route runs over it on track {spot.track}, so nothing shuts it"
                 yield short_warning(crossing.id, message)

@@ -129,8 +129,7 @@ class LastingClaims:
 
 def _released_last(route: Route) -> frozenset[SectionId]:
     """The section of its destination, which goes only with the overlap."""
-    run_over = [name for name in route.sections if name not in route.fouls]
-    return frozenset(run_over[-1:])
+    return frozenset(route.run_over[-1:])
 
 
 def _kept_out(way: _OpenWay, section: SectionId, route: Route) -> bool:

@@ -102,7 +102,7 @@ def _shunting_runs_s(ground: Ground) -> dict[str, float]:
     falls: dict[str, float] = {}
     for route in (route for route in plan.routes if route.kind == "shunt"):
         signal = ground.layout.signals.get(SignalId(route.end))
-        last = next((name for name in reversed(route.sections) if name not in route.fouls), None)
+        last = route.last_section
         if signal is None or last is None:
             continue
         if signal.id not in falls:

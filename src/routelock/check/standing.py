@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from routelock.base.findings import Finding
-from routelock.check.crossings import places_of, short_warning
+from routelock.check.crossings import short_warning
 from routelock.check.reach import Reach
 from routelock.layout.ids import KINDS, Kind, Spot, Stretch
 from routelock.layout.lines import outside_stations
@@ -22,7 +22,7 @@ class StandingTrains:
             for kind in (kind for kind in KINDS if self.ground.starts(signal, kind)):
                 yield from self._roads_behind(signal, kind)
         for crossing in self.layout.level_crossings:
-            for name in self._signals_within(places_of(crossing), crossing.half_length_mm):
+            for name in self._signals_within(crossing.spots, crossing.half_length_mm):
                 yield short_warning(crossing.id, f"signal {name} stands on the road")
 
     def _signals_within(self, spots: list[Spot], length_mm: int) -> list[str]:

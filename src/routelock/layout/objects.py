@@ -139,6 +139,11 @@ class LevelCrossing:
     junction: RoadJunction | None = None
 
     @property
+    def spots(self) -> list[Spot]:
+        """The middle of the road on each of its tracks, looking both ways."""
+        return [Spot(*place, forward) for place in self.places for forward in (True, False)]
+
+    @property
     def half_length_mm(self) -> int:
         """Along the track, from its middle to the road's edge."""
         slant = math.sin(math.radians(self.angle_deg or 90))

@@ -66,6 +66,16 @@ class Route:
     fouls: tuple[SectionId, ...] = ()  # of `sections`: claimed for a clearance zone, not run over
 
     @property
+    def run_over(self) -> list[SectionId]:
+        """Its sections in order, without those that it only fouls."""
+        return [name for name in self.sections if name not in self.fouls]
+
+    @property
+    def last_section(self) -> SectionId | None:
+        """That of its destination. A route between two signals at one joint has none."""
+        return next(reversed(self.run_over), None)
+
+    @property
     def firm_locks(self) -> list[Lock]:
         return [*self.points.items(), *self.flank.points.items()]
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from routelock.base.findings import Finding
 from routelock.design.station import Station, beside
-from routelock.layout.ids import Spot
 
 
 def tracks_left_out(station: Station) -> Iterator[Finding]:
@@ -12,9 +11,8 @@ def tracks_left_out(station: Station) -> Iterator[Finding]:
     layout = station.layout
     for crossing in layout.level_crossings:
         named = {track for track, _ in crossing.places}
-        spots = [Spot(*place, forward) for place in crossing.places for forward in (True, False)]
-        legs = dict.fromkeys(piece.leg for spot in spots for piece in station.zones_at(spot))
-        for leg in legs:
+        legs = (piece.leg for spot in crossing.spots for piece in station.zones_at(spot))
+        for leg in dict.fromkeys(legs):
             other = station.zones[beside(leg)]
             if not any(piece.stretch.track in named for piece in other):
                 message = (

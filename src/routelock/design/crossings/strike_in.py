@@ -11,9 +11,9 @@ from routelock.design.aspects.braking import braking_distance_m
 from routelock.design.behind import berth_of, line_speed_kmh, run_in
 from routelock.design.crossings import findings
 from routelock.design.crossings.detection import Approaches, Detection
-from routelock.design.crossings.warning import up
 from routelock.design.dependencies.automatic import announcers
 from routelock.design.network import Path
+from routelock.design.rounding import up
 from routelock.design.station import Station
 from routelock.layout.ids import SignalId, Spot, Stretch
 from routelock.layout.objects import CrossingMode, LevelCrossing

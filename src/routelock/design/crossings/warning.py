@@ -4,17 +4,12 @@ import math
 
 from routelock.base.findings import Finding, assumed
 from routelock.base.units import to_mm
+from routelock.design.rounding import up
 from routelock.design.station import Station
-from routelock.layout.ids import SectionId, Spot
+from routelock.layout.ids import SectionId
 from routelock.layout.objects import LevelCrossing, RoadJunction
 from routelock.plan.dependencies import Crossing
 from routelock.rulebook.model import CrossingRules
-
-
-def up(value: float, digits: int = 3) -> float:
-    """Rounded up, but not for the dust of floating point."""
-    scale = 10.0**digits
-    return math.ceil(round(value * scale, 6)) / scale
 
 
 def missing_inputs(crossing: LevelCrossing, rules: CrossingRules) -> list[str]:
@@ -75,9 +70,8 @@ def sections_at(station: Station, crossing: LevelCrossing, margin_mm: int) -> tu
     return tuple(
         dict.fromkeys(
             name
-            for place in crossing.places
-            for forward in (True, False)
-            for _, stretch in station.layout.reach(Spot(*place, forward), reach_mm)
+            for spot in crossing.spots
+            for _, stretch in station.layout.reach(spot, reach_mm)
             for name, _ in station.sections.along(stretch)
         )
     )

@@ -87,7 +87,7 @@ class _ApproachTable:
             by_start = self.in_rear.setdefault(route.end, {})
             rear = by_start.setdefault(route.start, _RoutesInRear(length_mm))
             rear.shortest_mm = min(rear.shortest_mm, length_mm)
-            rear.sections.update((name, None) for name in route.sections if name not in route.fouls)
+            rear.sections.update(dict.fromkeys(route.run_over))
             rear.for_trains |= route.kind == "train"
         ends = (node for node in station.layout.nodes.values() if node.type == "line")
         self.at_edge = {

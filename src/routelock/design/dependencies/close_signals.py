@@ -7,6 +7,7 @@ from functools import cached_property
 from heapq import heappop, heappush
 
 from routelock.design.behind import line_speed_kmh
+from routelock.design.rounding import up
 from routelock.design.station import Station
 from routelock.design.stopping import SPEED_REACH_MM, braking_s, fall_before, stopping_m
 from routelock.layout.ids import SignalId
@@ -71,7 +72,7 @@ class CloseSignals:
         speed_kmh = line_speed_kmh(self.station, spot, SPEED_REACH_MM)
         seconds = self.longest_s[name][after] + self._unseen_s.get(after, 0)
         seconds += braking_s(self.station, speed_kmh, fall_before(self.station, spot)) / 2
-        return float(math.ceil(round(seconds, 6)))
+        return up(seconds, 0)
 
     @cached_property
     def _unseen_s(self) -> dict[SignalId, float]:

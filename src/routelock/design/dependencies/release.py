@@ -8,6 +8,7 @@ from operator import itemgetter
 from routelock.base.findings import Finding
 from routelock.base.units import to_mm
 from routelock.design.network import Path
+from routelock.design.rounding import up
 from routelock.design.station import Station
 from routelock.design.stopping import braking_s, fall_before, steepest_fall
 from routelock.layout.ids import SectionId, SignalId, Stretch
@@ -29,7 +30,7 @@ def releases_of(
     for route, path in zip(routes, paths, strict=True):
         if route.kind != "train" or route.end not in station.layout.signals:
             continue
-        if set(route.sections) <= set(route.fouls):
+        if not route.run_over:
             continue  # it has no length, as between two signals at one joint
         cleared, last, pieces = _run_up(station, route, path)
         length_mm = sum(part.length_mm for _, part in pieces)
@@ -62,16 +63,16 @@ def shunting_releases(station: Station, plan: Plan) -> Iterator[Setting]:
     length_of = {name: sum(s.length_mm for s in pieces) for name, pieces in plan.sections.items()}
     runs: dict[tuple[SignalId, int, float], None] = {}
     for route in plan.routes:
-        own = [name for name in route.sections if name not in route.fouls]
-        if route.kind == "shunt" and route.end in station.layout.signals and own:
-            length_mm = min(length_of.get(own[-1], 0), route.length_mm or 0)
+        last = route.last_section if route.kind == "shunt" else None
+        if last is not None and route.end in station.layout.signals:
+            length_mm = min(length_of.get(last, 0), route.length_mm or 0)
             speed_kmh = route.speed_kmh or station.rulebook.routes.shunting_speed
             runs[SignalId(route.end), length_mm, speed_kmh] = None
     longest_s: dict[SignalId, float] = {}
     for name, length_mm, speed_kmh in runs:
         fall = fall_before(station, station.layout.signals[name].spot)
         seconds = length_mm * 0.0036 / speed_kmh + braking_s(station, speed_kmh, fall) / 2
-        longest_s[name] = max(longest_s.get(name, 0), float(math.ceil(round(seconds, 6))))
+        longest_s[name] = max(longest_s.get(name, 0), up(seconds, 0))
     for name, seconds in longest_s.items():
         if seconds > general_s:
             yield Setting("shunting destination", name, seconds=seconds)
@@ -108,7 +109,7 @@ def _run_up(
         for stretch in reversed(link.stretches)
         for piece in reversed(sections.along(stretch))
     )
-    last = [name for name in route.sections if name not in route.fouls][-1]
+    last = route.run_over[-1]
     # The sliver between the signal and a detector just before it counts with the last section.
     pieces: list[_Piece] = []
     for name, part in backwards:
@@ -129,4 +130,4 @@ def _stopping_s(station: Station, backwards: Sequence[Stretch]) -> float:
         # Braking from v takes v/a, over track that takes half as long at speed.
         fastest_kmh = max(speed_kmh for _, speed_kmh in profile)
         seconds += braking_s(station, fastest_kmh, steepest_fall(station, backwards)) / 2
-    return float(math.ceil(round(seconds, 6)))
+    return up(seconds, 0)

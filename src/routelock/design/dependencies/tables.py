@@ -37,7 +37,8 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
     findings += own_tails_of(station, routes, paths, plan.overlaps)
     findings += self_crossings_of(station, routes, paths)
     releases = releases_of(station, routes, paths)
-    findings += premises_of(station, replace(plan, aspects=aspects, releases=releases))
+    approaches = approaches_of(station, routes)
+    findings += premises_of(station, replace(plan, aspects=aspects, releases=releases), approaches)
     if rulebook.borrowed:
         message = f"{rulebook.borrowed_for} go by {rulebook.borrowed}"
         findings.append(assumed(f"rulebook {rulebook.name}", message))
@@ -49,7 +50,7 @@ def with_dependencies(station: Station, plan: Plan, paths: Sequence[Path]) -> Pl
         twins=twins_of(station, plan.two_way_guards),
         sequences=sequences,
         releases=releases,
-        approaches=approaches_of(station, routes),
+        approaches=approaches,
         automatics=automatics_of(station, routes, paths, aspects, strike_ins),
         blocks=blocks_of(station, routes, paths),
         crossings=with_routes(station, crossings, routes, paths),

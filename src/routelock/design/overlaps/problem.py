@@ -90,10 +90,7 @@ class Traffic:
 
     @cached_property
     def _berths(self) -> list[SectionId | None]:
-        return [
-            next((name for name in reversed(route.sections) if name not in route.fouls), None)
-            for route in self.index.routes
-        ]
+        return [route.last_section for route in self.index.routes]
 
     @cached_property
     def _running_on(self) -> Holders[tuple[SectionId, SectionId | None]]:

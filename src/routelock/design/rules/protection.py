@@ -116,8 +116,7 @@ def crossing_release(survey: Survey, rule: Rule) -> Verdicts:
         return
     for crossing in survey.layout.level_crossings:
         thing, matter = f"level crossing {crossing.id}", "nearest detector from the road's edge"
-        spots = (Spot(*place, forward) for place in crossing.places for forward in (True, False))
-        near = [mm for spot in spots if (mm := survey.detector_mm(spot)) is not None]
+        near = [mm for spot in crossing.spots if (mm := survey.detector_mm(spot)) is not None]
         if crossing.width_mm is None:
             yield lacking(rule, thing, matter, f"at least {rules.release_margin:g} m", "width")
         elif near:
