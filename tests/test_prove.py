@@ -34,11 +34,10 @@ from support.stations import (
 LOOP = EXAMPLES / "passing-loop.yaml"
 
 
-def assert_proved(own, open_flanks=()):
+def assert_proved(own, open_flanks=(), apart_from=()):
     proof = prove(own)
     assert proof.verdict.result == "proved", (proof.verdict.hazard, proof.verdict.doubts[:3])
-    # The sketches place their signals with no regard to braking distances.
-    exceptions = {(f.rule, f.object) for f in proof.exceptions if f.rule != "short-braking"}
+    exceptions = {(f.rule, f.object) for f in proof.exceptions if f.rule not in apart_from}
     assert exceptions == {("open-flank", leg) for leg in open_flanks}
 
 
@@ -49,7 +48,8 @@ def test_the_examples_are_proved_and_every_route_works(name):
 
 @pytest.mark.parametrize("seed", sampled(4))
 def test_random_stations_are_proved(seed):
-    assert_proved(subject(random_station(seed, plain=True)))
+    # Their signals are placed with no regard to braking distances.
+    assert_proved(subject(random_station(seed, plain=True)), apart_from=["short-braking"])
 
 
 def test_a_request_passed_on_keeps_the_flank():
